@@ -1,0 +1,89 @@
+//! Writing results without destroying earlier ones.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use crate::error::{Error, Result, bail};
+
+/// Checks, before any work, that `option` can write `path`.
+///
+/// An existing file is refused unless `force` (the `--force` flag) is set. One of `others`, the
+/// command's inputs and other outputs, is refused even then.
+pub fn check_output(option: &str, path: &Path, force: bool, others: &[&Path]) -> Result<()> {
+    let name = path.display();
+    if others.iter().any(|other| is_same_file(path, other)) {
+        bail!("{option} {name} is a file that this command also uses; choose another name");
+    }
+    match fs::metadata(path) {
+        Ok(existing) if !existing.is_file() => {
+            bail!("{option} {name} is not a regular file; give the name of a file")
+        }
+        Ok(existing) if existing.len() > 0 && !force => {
+            bail!("{option} {name} exists already; choose another name, or replace it with --force")
+        }
+        Err(error) if error.kind() != io::ErrorKind::NotFound => {
+            return Err(Error::file("write", path, error));
+        }
+        _ => {}
+    }
+    if path.file_name().is_none() || path.to_string_lossy().ends_with(std::path::is_separator) {
+        bail!("{option} {name} names a directory; give the name of a file");
+    }
+    match temporary_beside(&resolved(path)) {
+        Ok(_) => Ok(()),
+        Err(error) => bail!(
+            "cannot write {name}: {}; create its directory or choose another",
+            error.kind()
+        ),
+    }
+}
+
+/// Replaces `path` in one step: after a crash it holds the old contents or the new.
+pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<()> {
+    let write = || -> io::Result<()> {
+        let target = resolved(path);
+        let mut file = temporary_beside(&target)?;
+        file.write_all(contents)?;
+        file.as_file().sync_all()?;
+        file.persist(target)?;
+        Ok(())
+    };
+    write().map_err(|error| Error::file("write", path, error))
+}
+
+fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
+    // Unlike the default, which is private to its owner, this file gets the usual permissions.
+    tempfile::Builder::new()
+        .prefix(".headcount-")
+        .make_in(directory_of(path), |name| fs::File::create_new(name))
+}
+
+fn directory_of(path: &Path) -> &Path {
+    path.parent()
+        .filter(|parent| !parent.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
+}
+
+/// The path with links followed, whether or not the file exists yet.
+fn resolved(path: &Path) -> PathBuf {
+    let in_directory = || {
+        Some(
+            directory_of(path)
+                .canonicalize()
+                .ok()?
+                .join(path.file_name()?),
+        )
+    };
+    path.canonicalize()
+        .ok()
+        .or_else(in_directory)
+        .unwrap_or_else(|| path.to_owned())
+}
+
+fn is_same_file(a: &Path, b: &Path) -> bool {
+    let are_linked = || same_file::is_same_file(a, b).unwrap_or(false);
+    resolved(a) == resolved(b) || (a.is_file() && b.is_file() && are_linked())
+}

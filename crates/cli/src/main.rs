@@ -1,0 +1,48 @@
+//! The `headcount` command.
+
+#![allow(dead_code)] // Until every subcommand is in place.
+
+mod error;
+mod files;
+mod format;
+mod output;
+mod plot;
+mod progress;
+mod report;
+mod table;
+mod trials;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// An exact simulator of population protocols.
+#[derive(Parser)]
+#[command(name = "headcount", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run many trials in parallel; comma lists in -n and -p make a sweep
+    Trials(trials::Args),
+    /// Merge trial files into tables, fits and plots
+    Report(report::Args),
+    /// Check every schedule, for small n
+    Verify(verify::Args),
+}
+
+fn main() -> ExitCode {
+    let result = match Cli::parse().command {
+        Command::Trials(args) => trials::execute(&args),
+        Command::Report(args) => report::execute(&args),
+        Command::Verify(args) => verify::execute(&args),
+    };
+    result.unwrap_or_else(|error| {
+        output::note(format_args!("error: {error}"));
+        ExitCode::from(error::BAD_INPUT)
+    })
+}
