@@ -1,0 +1,23 @@
+//! Population protocols, ready to run.
+//!
+//! Take one by name from the [`catalog`], or by type from [`classics`] and [`slow`].
+//!
+//! ```
+//! use headcount_core::{Output, Protocol};
+//! use headcount_protocols::catalog;
+//!
+//! let protocol = catalog::build("slow-parity", 1000, &[("x".into(), "51%".into())])?;
+//! assert_eq!(protocol.expected(), Some(Output::Bool(true)));
+//! # Ok::<(), headcount_protocols::Error>(())
+//! ```
+
+pub mod catalog;
+pub mod classics;
+mod error;
+pub mod number;
+pub mod slow;
+mod state;
+
+pub use catalog::Builtin;
+pub use error::Error;
+pub use state::ParseState;
