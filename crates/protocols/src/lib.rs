@@ -15,6 +15,7 @@ pub mod catalog;
 pub mod classics;
 mod error;
 pub mod number;
+pub mod rules;
 pub mod slow;
 mod state;
 

@@ -1,0 +1,137 @@
+//! Initial counts, such as `A=51%, B=rest`.
+
+use std::collections::HashSet;
+
+use headcount_core::{MAX_POPULATION, population};
+
+use super::RuleState;
+use super::error::{Fault, Place, excerpt};
+use super::names::Names;
+use super::token::{Kind, Token, joined};
+use crate::number::parse_share;
+
+#[derive(Debug)]
+struct Entry {
+    state: RuleState,
+    /// A count or a percentage as typed; `None` for `rest`.
+    amount: Option<String>,
+    place: Place,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Init {
+    entries: Vec<Entry>,
+    listed: HashSet<RuleState>,
+}
+
+impl Init {
+    /// Adds the entries of one line.
+    pub fn extend(&mut self, tokens: &[Token], names: &Names) -> Result<(), Fault> {
+        let mut items = tokens.split(|token| token.kind == Kind::Comma).peekable();
+        while let Some(item) = items.next() {
+            match item {
+                [] => {}
+                [name, is, amount @ ..]
+                    if name.is_name() && is.kind == Kind::Is && !amount.is_empty() =>
+                {
+                    if let Some(second) = amount.iter().find(|token| token.kind == Kind::Is) {
+                        return Err(second
+                            .place
+                            .fault("a comma is missing; write `A=51%, B=rest`"));
+                    }
+                    if let Some([digits]) = items.peek()
+                        && digits.text.starts_with(|c: char| c.is_ascii_digit())
+                    {
+                        return Err(amount[0].place.fault(
+                            "a comma ends a count; write thousands as 1000 or 1_000, and decimals as 0.5%",
+                        ));
+                    }
+                    self.add(name, amount, names)?;
+                }
+                [first, ..] => {
+                    return Err(first.place.fault(format!(
+                        "{} is no initial count; write STATE=COUNT, as in `A=51%, B=rest`",
+                        excerpt(&joined(item))
+                    )));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, name: &Token, amount: &[Token], names: &Names) -> Result<(), Fault> {
+        let state = names.find(name)?;
+        if !self.listed.insert(state) {
+            return Err(name.place.fault(format!(
+                "{} has two initial counts; keep one",
+                excerpt(&name.text)
+            )));
+        }
+        let entry = Entry {
+            state,
+            amount: Some(joined(amount)).filter(|text| !text.eq_ignore_ascii_case("rest")),
+            place: amount[0].place,
+        };
+        if entry.amount.is_none() && self.entries.iter().any(|other| other.amount.is_none()) {
+            return Err(entry
+                .place
+                .fault("only one state can take the rest; give this one a count"));
+        }
+        entry.count(MAX_POPULATION)?;
+        self.entries.push(entry);
+        Ok(())
+    }
+
+    /// The counts for `n` agents, or for as many as they add up to.
+    pub fn counts(&self, n: Option<u64>) -> Result<Vec<(RuleState, u64)>, Fault> {
+        let Some(first) = self.entries.first() else {
+            return Err(Fault::unplaced(
+                "there are no initial counts; add a line such as `init A=51%, B=rest` to the file, or give them with --init",
+            ));
+        };
+        if n.is_none()
+            && let Some(entry) = self.entries.iter().find(|entry| entry.is_relative())
+        {
+            return Err(entry
+                .place
+                .fault("this count depends on the population; give n (-n 1e6)"));
+        }
+        let mut counts = Vec::new();
+        for entry in &self.entries {
+            counts.push((entry.state, entry.count(n.unwrap_or(MAX_POPULATION))?));
+        }
+        let total: u128 = counts.iter().map(|(_, count)| u128::from(*count)).sum();
+        let rest = self.entries.iter().position(|entry| entry.amount.is_none());
+        match (n, rest) {
+            (Some(n), Some(rest)) if total <= n.into() => counts[rest].1 = n - total as u64,
+            (Some(n), _) if total != n.into() => {
+                let fix = match rest {
+                    Some(_) => "lower them or raise n",
+                    None if self.entries.iter().any(Entry::is_relative) => {
+                        "shares are rounded down, so give one state the `rest`"
+                    }
+                    None => "give one state the `rest`, or leave n out",
+                };
+                return Err(first.place.fault(format!(
+                    "the initial counts add up to {total}, but n is {n}; {fix}"
+                )));
+            }
+            _ => {}
+        }
+        population(&counts).map_err(|error| first.place.fault(error.to_string()))?;
+        Ok(counts)
+    }
+}
+
+impl Entry {
+    fn is_relative(&self) -> bool {
+        self.amount.as_ref().is_none_or(|text| text.ends_with('%'))
+    }
+
+    fn count(&self, n: u64) -> Result<u64, Fault> {
+        let Some(amount) = &self.amount else {
+            return Ok(0);
+        };
+        parse_share(amount, n).map_err(|error| self.place.fault(error.to_string()))
+    }
+}
