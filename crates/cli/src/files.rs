@@ -4,6 +4,7 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use sha2::{Digest, Sha256};
 use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result, bail};
@@ -52,6 +53,11 @@ pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<()> {
         Ok(())
     };
     write().map_err(|error| Error::file("write", path, error))
+}
+
+/// The SHA-256 hash, in hexadecimal.
+pub fn hash(contents: &[u8]) -> String {
+    format!("{:x}", Sha256::digest(contents))
 }
 
 fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {

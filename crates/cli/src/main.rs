@@ -2,13 +2,17 @@
 
 #![allow(dead_code)] // Until every subcommand is in place.
 
+mod args;
 mod error;
 mod files;
 mod format;
+mod list;
+mod load;
 mod output;
 mod plot;
 mod progress;
 mod report;
+mod source;
 mod table;
 mod trials;
 mod verify;
@@ -27,6 +31,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Show the built-in protocols, their parameters and defaults
+    List(list::Args),
     /// Run many trials in parallel; comma lists in -n and -p make a sweep
     Trials(trials::Args),
     /// Merge trial files into tables, fits and plots
@@ -37,6 +43,7 @@ enum Command {
 
 fn main() -> ExitCode {
     let result = match Cli::parse().command {
+        Command::List(args) => list::execute(&args),
         Command::Trials(args) => trials::execute(&args),
         Command::Report(args) => report::execute(&args),
         Command::Verify(args) => verify::execute(&args),

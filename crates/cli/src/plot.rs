@@ -62,8 +62,8 @@ pub fn check_path(path: &Path, force: bool, others: &[&Path]) -> Result<()> {
     Ok(())
 }
 
-/// Draws on a white page of `size` pixels, and writes it to `path` atomically.
-pub fn save(path: &Path, size: (u32, u32), draw: impl FnOnce(&Area) -> Result<()>) -> Result<()> {
+/// Draws on a white page of `size` pixels, and returns it as SVG.
+pub fn render(size: (u32, u32), draw: impl FnOnce(&Area) -> Result<()>) -> Result<String> {
     let mut svg = String::new();
     {
         let page = SVGBackend::with_string(&mut svg, size).into_drawing_area();
@@ -71,5 +71,10 @@ pub fn save(path: &Path, size: (u32, u32), draw: impl FnOnce(&Area) -> Result<()
         draw(&page)?;
         page.present()?;
     }
-    files::write_atomically(path, svg.as_bytes())
+    Ok(svg)
+}
+
+/// Writes what [`render`] makes to `path`, atomically.
+pub fn save(path: &Path, size: (u32, u32), draw: impl FnOnce(&Area) -> Result<()>) -> Result<()> {
+    files::write_atomically(path, render(size, draw)?.as_bytes())
 }

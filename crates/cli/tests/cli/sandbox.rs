@@ -65,6 +65,14 @@ impl Sandbox {
         line
     }
 
+    /// The record of a run without its wall time, which no seed fixes.
+    #[track_caller]
+    pub fn result(&self, args: &str) -> Value {
+        let mut record = self.json(args);
+        record["wall_seconds"].take();
+        record
+    }
+
     /// Asserts exit status 2, no output, and a message that contains `hint`.
     #[track_caller]
     pub fn refuses(&self, args: &str, hint: &str) {

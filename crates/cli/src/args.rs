@@ -1,0 +1,123 @@
+//! Arguments that several subcommands take.
+
+use headcount_protocols::number;
+#[cfg(any())] // Until the simulator is in place.
+use headcount_sim::{Engine, Simulation};
+
+use crate::error::{Error, Result, bail};
+use crate::load::Loaded;
+use crate::source::Source;
+
+/// Which protocol, on which input. The values stay as typed, since a sweep splits them first.
+#[derive(clap::Args)]
+pub struct ProtocolArgs {
+    /// A built-in protocol (see `headcount list`), or the path of a rule file
+    pub protocol: String,
+    /// Number of agents, from 2 to 10^15: 1e9, 1_000_000, 10^9, 2^30
+    #[arg(short, value_name = "N", allow_hyphen_values = true)]
+    pub n: Option<String>,
+    /// A protocol parameter, such as x=166 or x=51%; repeatable
+    #[arg(short, long = "param", value_name = "NAME=VALUE", value_parser = parse_param)]
+    pub params: Vec<(String, String)>,
+    /// Initial counts for a rule file, such as A=51%,B=rest
+    #[arg(long, value_name = "COUNTS")]
+    pub init: Option<String>,
+}
+
+impl ProtocolArgs {
+    /// The built-in protocol or rule file, from which a sweep builds each point.
+    pub fn source(&self) -> Result<Source> {
+        Source::open(&self.protocol, self.init.as_deref())
+    }
+
+    /// The protocol at the one point that the arguments name. Prints its warnings.
+    pub fn load(&self) -> Result<Loaded> {
+        let source = self.source()?;
+        if let Some(list) = self.n.as_ref().filter(|n| n.contains(',')) {
+            bail!(
+                "-n {list}: write one number, as in 1_000_000; \
+                 only `headcount trials` takes a list"
+            );
+        }
+        let n = self.n.as_deref().map(parse_population).transpose()?;
+        let protocol = source.build(n, &self.params)?;
+        protocol.warnings().iter().for_each(crate::output::warn);
+        Ok(protocol)
+    }
+}
+
+/// One value of `-n`.
+pub fn parse_population(text: &str) -> Result<u64> {
+    let n = number::parse_count(text).map_err(|error| Error::new(format!("-n: {error}")))?;
+    Ok(headcount_core::population(&[((), n)])?)
+}
+
+/// A whole number in a range, written in any way that `-n` can be.
+pub fn parse_between(text: &str, low: usize, high: usize) -> Result<usize, String> {
+    let value = number::parse_count(text).ok();
+    (value.and_then(|value| usize::try_from(value).ok()))
+        .filter(|value| (low..=high).contains(value))
+        .ok_or_else(|| format!("use a whole number from {low} to {high}"))
+}
+
+fn parse_param(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text
+        .split_once('=')
+        .ok_or("write NAME=VALUE, as in x=166")?;
+    Ok((name.trim().to_owned(), value.trim().to_owned()))
+}
+
+/// How to simulate.
+#[cfg(any())] // Until the simulator is in place.
+#[derive(clap::Args)]
+pub struct SimulationArgs {
+    /// Seed of the random numbers; drawn and printed if absent
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    pub seed: Option<u64>,
+    /// auto, agents, jump, batch or forest
+    #[arg(long, default_value_t)]
+    pub engine: Engine,
+    /// Stop at this parallel time (after exactly ⌊T·n⌋ interactions), or earlier at silence
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    pub until: Option<String>,
+    /// End a run at its first anomaly, and so skip the slow fallback
+    #[arg(long)]
+    pub stop_at_anomaly: bool,
+}
+
+#[cfg(any())] // Until the simulator is in place.
+impl SimulationArgs {
+    /// The interactions that `--until` allows. A protocol that never falls silent must have it.
+    pub fn limit(&self, protocol: &Loaded) -> Result<Option<u128>> {
+        match &self.until {
+            Some(time) => number::interactions_in(time, protocol.population())
+                .map(Some)
+                .map_err(|error| Error::new(format!("--until: {error}"))),
+            None if protocol.never_falls_silent() => bail!(
+                "{} never falls silent; say when to stop, as in --until 10",
+                protocol.name()
+            ),
+            None => Ok(None),
+        }
+    }
+
+    /// The plan of a run with all of these options but the seed.
+    pub fn simulation(&self, protocol: Loaded) -> Result<Simulation<Loaded>> {
+        let limit = self.limit(&protocol)?;
+        let simulation = Simulation::new(protocol)
+            .engine(self.engine)
+            .stop_at_anomaly(self.stop_at_anomaly);
+        Ok(match limit {
+            Some(limit) => simulation.until_interactions(limit),
+            None => simulation,
+        })
+    }
+}
+
+/// A seed from the operating system, below 2^53 so that every JSON reader keeps it exact.
+pub fn draw_seed() -> Result<u64> {
+    match getrandom::u64() {
+        Ok(bits) => Ok(bits >> 11),
+        Err(error) => bail!("cannot draw a seed ({error}); give one with --seed"),
+    }
+}
