@@ -1,0 +1,129 @@
+//! The reachable configurations and the interactions that lead from one to another.
+
+use fixedbitset::FixedBitSet;
+use headcount_core::Output;
+
+use crate::Error;
+use crate::graph::Graph;
+use crate::meter::{Meter, PROTOCOL_CALL, Phase};
+use crate::moves::Moves;
+use crate::states::{Count, Rules};
+use crate::store::{Store, pack, pack_after};
+
+/// The peak for a configuration, beside its packed form: two offsets, and either the store's index
+/// as it doubles or the arrays of the search for components.
+const BYTES_PER_CONFIGURATION: usize = 48;
+/// An edge is held forwards, backwards and at worst on the stack of a depth-first search.
+const BYTES_PER_EDGE: usize = 12;
+
+/// One way to go on from a configuration. Several may share a target, which may be the source.
+#[derive(Clone, Copy)]
+pub(crate) struct Edge {
+    pub target: u32,
+    /// The probability that one interaction does this, times n(n-1).
+    pub weight: f64,
+    pub anomaly: bool,
+}
+
+pub(crate) struct Space<'a> {
+    pub rules: &'a mut dyn Rules,
+    pub store: Store,
+    pub moves: Moves,
+    /// What the solver will need for each configuration, if it is to run.
+    extra_bytes: usize,
+    configuration: Vec<Count>,
+    packed: Vec<u8>,
+}
+
+impl<'a> Space<'a> {
+    pub fn new(rules: &'a mut dyn Rules, initial: &[Count], extra_bytes: usize) -> Self {
+        let mut store = Store::new();
+        store.number(&pack(initial));
+        Self {
+            rules,
+            store,
+            moves: Moves::default(),
+            extra_bytes,
+            configuration: Vec::new(),
+            packed: Vec::new(),
+        }
+    }
+
+    /// Searches breadth first, so a lower number is never farther from the start.
+    ///
+    /// Returns the graph, and the set of silent configurations.
+    pub fn explore(&mut self, meter: &mut Meter) -> Result<(Graph, FixedBitSet), Error> {
+        meter.found(1)?;
+        meter.begin(Phase::Exploring)?;
+        let mut graph = Graph::new();
+        let mut silent = FixedBitSet::new();
+        let (mut edges, mut targets) = (Vec::new(), Vec::new());
+        while graph.len() < self.store.len() {
+            let source = graph.len() as u32;
+            self.edges(source, &mut edges, meter)?;
+            if edges.is_empty() {
+                silent.grow_and_insert(source as usize);
+            }
+            targets.clear();
+            targets.extend(edges.iter().map(|e| e.target).filter(|&t| t != source));
+            targets.sort_unstable();
+            targets.dedup();
+            graph.push(&targets);
+            meter.reserved += targets.len() * BYTES_PER_EDGE;
+            meter.progress.done += 1;
+        }
+        meter.afford(self.bytes())?;
+        Ok((graph, silent))
+    }
+
+    /// Lists every interaction that changes an agent or signals an anomaly.
+    pub fn edges(
+        &mut self,
+        source: u32,
+        edges: &mut Vec<Edge>,
+        meter: &mut Meter,
+    ) -> Result<(), Error> {
+        edges.clear();
+        self.store.unpack(source, &mut self.configuration);
+        let states = self.configuration.len();
+        for i in 0..states {
+            let (a, count_a) = self.configuration[i];
+            for &(b, count_b) in &self.configuration[i + usize::from(count_a == 1)..] {
+                let pairs = f64::from(count_a) * f64::from(count_b - u32::from(a == b));
+                for step in self.moves.of((a, b), self.rules, meter)? {
+                    self.packed.clear();
+                    pack_after(&self.configuration, (a, b), step.to, &mut self.packed);
+                    edges.push(Edge {
+                        target: self.store.number(&self.packed),
+                        weight: pairs * step.weight,
+                        anomaly: step.anomaly,
+                    });
+                    meter.tick(states)?;
+                    meter.found(self.store.len())?;
+                    meter.afford(self.store.packed_bytes())?;
+                }
+            }
+            meter.tick(states)?;
+            meter.afford(self.bytes() + edges.len() * (size_of::<Edge>() + BYTES_PER_EDGE))?;
+        }
+        Ok(())
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.store.packed_bytes()
+            + self.store.len() * (BYTES_PER_CONFIGURATION + self.extra_bytes)
+            + self.moves.bytes()
+            + self.rules.bytes()
+    }
+
+    pub fn counts(&self, number: u32) -> Vec<Count> {
+        let mut counts = Vec::new();
+        self.store.unpack(number, &mut counts);
+        counts
+    }
+
+    pub fn output(&self, number: u32, meter: &mut Meter) -> Result<Option<Output>, Error> {
+        meter.tick(PROTOCOL_CALL)?;
+        Ok(self.rules.output(&self.counts(number)))
+    }
+}
