@@ -9,9 +9,10 @@ use hashbrown::HashMap;
 use headcount_core::Output;
 
 use crate::components::Components;
-use crate::elimination::{MAX_COMPONENT, System};
+use crate::elimination::System;
 use crate::endings::ending;
 use crate::meter::{Meter, Phase};
+use crate::ordering::MAX_COMPONENT;
 use crate::space::{Edge, Space};
 use crate::{Ending, Error, Exact};
 

@@ -1,23 +1,15 @@
 //! The expected time spent in each state of a chain before it is left, by sparse elimination.
 //!
-//! The `amd` crate orders the states and predicts the cost. The elimination is that of Grassmann,
-//! Taksar and Heyman: a pivot is the sum of the rates out of its state. A general LU solver finds
-//! it as a difference, which loses every digit once leaving is rarer than about 10⁻¹⁶.
+//! The method is that of Grassmann, Taksar and Heyman: a pivot is the sum of the rates out of its
+//! state. A general LU solver finds it as a difference, which can lose every digit once leaving is
+//! rarer than about 10⁻¹⁶.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::Error;
 use crate::meter::Meter;
-
-/// The most states in one system. Ordering them cannot be cancelled, so it has to stay brief.
-pub(crate) const MAX_COMPONENT: usize = 1_000_000;
-
-/// The most multiply-adds that one system may be predicted to take.
-const MAX_OPERATIONS: f64 = 5e10;
-
-/// Smaller systems are solved in the order given.
-const WORTH_ORDERING: usize = 32;
+use crate::ordering::elimination_order;
 
 /// A sparse matrix, row by row.
 struct Rows {
@@ -78,34 +70,11 @@ impl System {
         Self { rates, exits }
     }
 
-    /// An order of elimination that keeps the factors sparse, if they are affordable.
-    fn order(&self, held: usize, meter: &Meter) -> Result<Vec<usize>, Error> {
-        let size = self.exits.len();
-        if size < WORTH_ORDERING {
-            return Ok((0..size).collect());
-        }
-        // With the diagonal, which `amd` ignores, it has the one entry a row that it assumes.
-        let (mut starts, mut columns) = (vec![0], Vec::new());
-        for state in 0..size {
-            let row = || self.rates.row(state).map(|(column, _)| column);
-            columns.extend(row().filter(|&column| column < state));
-            columns.push(state);
-            columns.extend(row().filter(|&column| column > state));
-            starts.push(columns.len());
-        }
-        let (order, _, cost) = amd::order(size, &starts, &columns, &amd::Control::default())
-            .expect("the rows are sorted and within the matrix");
-        if cost.n_mult_subs_lu as f64 > MAX_OPERATIONS {
-            return Err(Error::ComponentTooLarge(size as u64));
-        }
-        meter.afford(held + 2 * cost.lnz * (size_of::<u32>() + size_of::<f64>()))?;
-        Ok(order)
-    }
-
     /// Eliminates the states one by one. `held` is the memory in use already.
     pub fn factor(&self, held: usize, meter: &mut Meter) -> Result<Factors, Error> {
-        let order = self.order(held, meter)?;
-        let size = order.len();
+        let size = self.exits.len();
+        let targets = |state| self.rates.row(state).map(|(target, _)| target);
+        let order = elimination_order(size, targets, held, meter)?;
         let mut ranks = vec![0; size];
         for (rank, &state) in order.iter().enumerate() {
             ranks[state] = rank;

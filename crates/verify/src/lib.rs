@@ -41,6 +41,7 @@ mod graph;
 mod json;
 mod meter;
 mod moves;
+mod ordering;
 mod schedule;
 mod space;
 mod states;

@@ -81,7 +81,7 @@ impl<'a> Meter<'a> {
     }
 
     #[cold]
-    fn report(&mut self) -> Result<(), Error> {
+    pub fn report(&mut self) -> Result<(), Error> {
         self.work = 0;
         match (self.watch)(self.progress) {
             ControlFlow::Continue(()) => Ok(()),

@@ -3,3 +3,4 @@
 #![allow(dead_code)] // Until every subcommand is in place.
 
 mod sandbox;
+mod verify;

@@ -41,7 +41,7 @@ fn wide_configurations_and_endless_states_meet_the_memory_limit() {
 
 #[test]
 fn a_component_that_would_fill_in_is_refused_but_still_decided() {
-    let verifier = Verifier::new(wheel(11, 10));
+    let verifier = Verifier::new(wheel(7, 13));
     assert!(verifier.run().unwrap().silent);
     let result = verifier.exact(true).run();
     assert!(matches!(result, Err(Error::ComponentTooLarge(_))));
