@@ -9,10 +9,9 @@ use super::error::{Fault, Place, excerpt};
 use super::expect::{self, Expectation};
 use super::init::Init;
 use super::names::{Names, listed};
-use super::token::{Kind, Token, joined, tokens};
+use super::token::{KEYWORDS, Kind, Token, joined, keyword, tokens};
 use super::{MAX_RULES, RuleState, rule};
 
-const KEYWORDS: [&str; 5] = ["order", "init", "output", "expect", "states"];
 const MAX_OUTCOMES: usize = 10_000;
 
 /// The rules for one ordered pair.
@@ -94,11 +93,11 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Contents, Fault> {
 
 /// The keyword that starts a line without an arrow, and what follows it and its colon.
 fn keyword_line(tokens: &[Token]) -> Result<(&'static str, &[Token]), Fault> {
-    let word = tokens[0].text.to_lowercase();
-    if let Some(keyword) = KEYWORDS.into_iter().find(|keyword| *keyword == word) {
+    if let Some(keyword) = keyword(&tokens[0]) {
         let has_colon = tokens.get(1).is_some_and(|token| token.kind == Kind::Is);
         return Ok((keyword, &tokens[1 + usize::from(has_colon)..]));
     }
+    let word = tokens[0].text.to_lowercase();
     let near =
         |keyword: &&str| word.starts_with(keyword) || strsim::osa_distance(keyword, &word) <= 2;
     let fix = match KEYWORDS.into_iter().find(near) {

@@ -5,6 +5,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::error::{Fault, Place};
 use super::{MAX_LINE_BYTES, MAX_NAME_CHARS};
 
+pub(super) const KEYWORDS: [&str; 5] = ["order", "init", "output", "expect", "states"];
 const ARROWS: [&str; 8] = ["→", "⟶", "⇒", "⟹", "↦", "➔", "=>", "==>"];
 const LATEX_ARROWS: [&str; 3] = ["\\longrightarrow", "\\rightarrow", "\\to"];
 const OTHER_ARROWS: [&str; 9] = ["<->", "<-->", "<=>", "↔", "⟷", "⇌", "⇄", "←", "<- "];
@@ -34,6 +35,13 @@ impl Token {
     pub fn is_name(&self) -> bool {
         matches!(self.kind, Kind::Word | Kind::Quoted)
     }
+}
+
+/// The keyword that `token` spells, in any case.
+pub(super) fn keyword(token: &Token) -> Option<&'static str> {
+    let spells =
+        |keyword: &&str| token.kind == Kind::Word && keyword.eq_ignore_ascii_case(&token.text);
+    KEYWORDS.into_iter().find(spells)
 }
 
 /// The tokens' texts, with spaces only where they part two words.
@@ -68,7 +76,14 @@ pub(super) fn tokens(text: &str, line: usize) -> Result<Vec<Token>, Fault> {
         if at_end(cursor.rest) {
             break;
         }
-        let name_due = tokens.last().is_none_or(|last| !last.is_name());
+        let name_due = match tokens.as_slice() {
+            [] => true,
+            // `init +1=5`, but not the rule `init + A -> …`.
+            [first] if keyword(first).is_some() => {
+                !cursor.rest.chars().nth(1).is_some_and(is_blank)
+            }
+            [.., last] => !last.is_name(),
+        };
         tokens.push(cursor.token(name_due)?);
     }
     tokens.pop_if(|last| last.kind == Kind::Comma);

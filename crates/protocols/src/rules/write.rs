@@ -141,7 +141,7 @@ impl<'a, P: Protocol> Text<'a, P> {
 pub(super) fn spelling(name: &str) -> String {
     let reads_back = matches!(tokens(name, 1).as_deref(), Ok([word])
         if word.kind == Kind::Word && word.text == name && leading_number(word).is_none());
-    if reads_back && !name.starts_with('+') && !name.ends_with('+') && look(name) == name {
+    if reads_back && !name.starts_with('+') && !name.ends_with(['+', '!']) && look(name) == name {
         name.to_owned()
     } else {
         quoted(name)

@@ -1,0 +1,24 @@
+//! Rule files, as people write, save and get them wrong.
+
+mod errors;
+mod meaning;
+mod properties;
+mod spellings;
+
+use headcount_protocols::rules::{RuleFile, RuleProtocol};
+
+fn load(
+    text: impl AsRef<[u8]>,
+    n: Option<u64>,
+    init: Option<&str>,
+) -> Result<RuleProtocol, String> {
+    RuleFile::parse(text.as_ref(), "test.rules")
+        .and_then(|file| file.protocol(n, init))
+        .map_err(|error| error.to_string())
+}
+
+/// All that a file means for 100 agents.
+#[track_caller]
+fn meaning(text: impl AsRef<[u8]>) -> String {
+    load(text, Some(100), None).unwrap().canonical_text()
+}
