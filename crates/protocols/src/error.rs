@@ -33,6 +33,9 @@ pub enum Error {
         /// What is wrong with it.
         problem: String,
     },
+    /// Stages or fallbacks do not fit together.
+    #[error("the program cannot be built: {0}")]
+    Program(String),
     /// The population is out of range.
     #[error(transparent)]
     Protocol(#[from] headcount_core::Error),

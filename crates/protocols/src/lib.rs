@@ -1,6 +1,7 @@
 //! Population protocols, ready to run.
 //!
-//! Take one by name from the [`catalog`], or by type from [`classics`] and [`slow`].
+//! Take one by name from the [`catalog`], or by type from [`paper`], [`slow`] and [`classics`].
+//! Compose your own efficient, stable protocol with [`mc`].
 //!
 //! ```
 //! use headcount_core::{Output, Protocol};
@@ -12,9 +13,12 @@
 //! ```
 
 pub mod catalog;
+mod chain;
 pub mod classics;
 mod error;
+pub mod mc;
 pub mod number;
+pub mod paper;
 pub mod rules;
 pub mod slow;
 mod state;

@@ -43,6 +43,19 @@ pub fn interactions_in(time: &str, n: u64) -> Result<u128, Error> {
     explain(time, || Ok(Decimal::parse(time)?.times(n)?.0))
 }
 
+/// ⌈log₂ `n`⌉, and at least 1.
+pub(crate) fn ceil_log2(n: u64) -> u8 {
+    (n.max(2) - 1).ilog2() as u8 + 1
+}
+
+/// ⌈`constant`·`log`⌉ for the decimal that was typed: 1.1 · 50 is 55, but 55.00000000000001 in `f64`.
+pub(crate) fn ceil_product(constant: f64, log: u8) -> u128 {
+    let (floor, exact) = Decimal::parse(&constant.abs().to_string())
+        .and_then(|decimal| decimal.times(log.into()))
+        .expect("constants are checked to be finite and small");
+    floor + u128::from(!exact)
+}
+
 fn explain<T>(text: &str, read: impl FnOnce() -> Result<T, &'static str>) -> Result<T, Error> {
     read().map_err(|problem| Error::Number {
         text: text.to_owned(),

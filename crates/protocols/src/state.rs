@@ -1,6 +1,8 @@
 //! Helpers for rules, outputs and state names.
 
-use headcount_core::{Protocol, Transition};
+use std::str::FromStr;
+
+use headcount_core::{Output, Protocol, Transition};
 
 /// A protocol whose state names can be read back, as checkpoints need.
 pub trait ParseState: Protocol {
@@ -49,4 +51,50 @@ pub(crate) fn consensus<S, T: PartialEq>(
     opinions
         .all(|other| other.as_ref() == Some(&first))
         .then_some(first)
+}
+
+/// The sum of the powers of two that agents show, 0 being none, if no two show the same.
+pub(crate) fn binary_number<S>(
+    configuration: &[(S, u64)],
+    shown: impl Fn(&S) -> Option<u64>,
+) -> Option<Output> {
+    let mut number = 0;
+    for (state, count) in configuration {
+        let bit = shown(state)?;
+        if bit > 0 && (*count > 1 || number & bit > 0) {
+            return None;
+        }
+        number |= bit;
+    }
+    Some(Output::Number(number))
+}
+
+/// The first `N` runs of digits in a name, and zeros where it has fewer.
+pub(crate) fn numbers_in<T: FromStr + Default + Copy, const N: usize>(
+    name: &str,
+) -> Option<[T; N]> {
+    let runs = name.split(|c: char| !c.is_ascii_digit());
+    let mut numbers = [T::default(); N];
+    for (number, run) in numbers.iter_mut().zip(runs.filter(|run| !run.is_empty())) {
+        *number = run.parse().ok()?;
+    }
+    Some(numbers)
+}
+
+/// The same transition, with each state wrapped.
+#[inline]
+pub(crate) fn map_states<S, T>(transition: Transition<S>, wrap: impl Fn(S) -> T) -> Transition<T> {
+    match transition {
+        Transition::Null => Transition::Null,
+        Transition::To(a, b) => Transition::To(wrap(a), wrap(b)),
+        Transition::Anomaly(cause, a, b) => Transition::Anomaly(cause, wrap(a), wrap(b)),
+        Transition::NeedsCargo => Transition::NeedsCargo,
+        Transition::Fail(message) => Transition::Fail(message),
+        Transition::Random(outcomes) => Transition::Random(
+            (outcomes.into_iter())
+                .map(|(p, a, b)| (p, wrap(a), wrap(b)))
+                .collect(),
+        ),
+        _ => Transition::Fail("a fallback cannot have this kind of transition".to_owned()),
+    }
 }

@@ -4,7 +4,10 @@ use headcount_core::{Output, Protocol, Transition};
 use serde_json::{Map, Value};
 
 use super::Entry;
-use crate::{ParseState, classics, slow};
+use super::simple::{Simple, SimpleState, foreign_state};
+use crate::ParseState;
+use crate::mc::{self, McPlus, State::Slow};
+use crate::state::map_states;
 
 /// Any built-in protocol, with its input. [`build`](super::build) makes one.
 #[derive(Clone, Debug)]
@@ -17,7 +20,18 @@ pub struct Builtin {
 
 /// A state of a [`Builtin`]. It means something only to the protocol that made it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct State(AnyState);
+pub struct State(mc::State<SimpleState>);
+
+/// Both kinds share one type of state: that of a simple protocol is always `Slow`.
+#[derive(Clone, Debug)]
+pub(super) enum Kind {
+    Simple(Simple),
+    Staged(McPlus<Simple>),
+}
+
+fn unwrap_all(configuration: &[(State, u64)]) -> Vec<(mc::State<SimpleState>, u64)> {
+    configuration.iter().map(|&(s, n)| (s.0, n)).collect()
+}
 
 impl Builtin {
     pub(super) fn new(
@@ -55,132 +69,99 @@ impl Builtin {
     }
 
     /// For an MC+ protocol, the current stage and the share of its rounds that are done.
-    pub fn progress(&self, _configuration: &[(State, u64)]) -> Option<(String, f64)> {
-        None
+    pub fn progress(&self, configuration: &[(State, u64)]) -> Option<(String, f64)> {
+        let (stage, share) = self.staged()?.progress(&unwrap_all(configuration));
+        Some((stage.to_owned(), share))
+    }
+
+    /// For an MC+ protocol, the number of its rounds.
+    pub fn rounds(&self) -> Option<usize> {
+        self.staged().map(McPlus::rounds)
+    }
+
+    /// The inverse of [`Protocol::state_name`].
+    pub fn parse_state(&self, name: &str) -> Option<State> {
+        match &self.kind {
+            Kind::Simple(p) => p.parse_state(name).map(Slow),
+            Kind::Staged(p) => p.parse_state(name),
+        }
+        .map(State)
+    }
+
+    #[inline]
+    fn staged(&self) -> Option<&McPlus<Simple>> {
+        match &self.kind {
+            Kind::Simple(_) => None,
+            Kind::Staged(p) => Some(p),
+        }
     }
 }
 
-#[inline]
-fn map_states<S>(transition: Transition<S>, wrap: impl Fn(S) -> State) -> Transition<State> {
-    match transition {
-        Transition::Null => Transition::Null,
-        Transition::To(a, b) => Transition::To(wrap(a), wrap(b)),
-        Transition::Anomaly(cause, a, b) => Transition::Anomaly(cause, wrap(a), wrap(b)),
-        Transition::NeedsCargo => Transition::NeedsCargo,
-        _ => unreachable!("built-in rules are deterministic and total"),
+impl Protocol for Builtin {
+    type State = State;
+
+    fn initial(&self) -> Vec<(State, u64)> {
+        match &self.kind {
+            Kind::Simple(p) => {
+                Vec::from_iter(p.initial().iter().map(|&(s, n)| (State(Slow(s)), n)))
+            }
+            Kind::Staged(p) => Vec::from_iter(p.initial().iter().map(|&(s, n)| (State(s), n))),
+        }
     }
-}
 
-macro_rules! builtins {
-    ($($kind:ident($protocol:ty)),* $(,)?) => {
-        #[derive(Clone, Debug)]
-        pub(super) enum Kind {
-            $($kind($protocol)),*
+    #[inline]
+    fn transition(&self, a: &State, b: &State) -> Transition<State> {
+        match (&self.kind, &a.0, &b.0) {
+            (Kind::Staged(p), a, b) => map_states(p.transition(a, b), State),
+            (Kind::Simple(p), Slow(a), Slow(b)) => {
+                map_states(p.transition(a, b), |state| State(Slow(state)))
+            }
+            _ => foreign_state(),
         }
+    }
 
-        $(impl From<$protocol> for Kind {
-            fn from(protocol: $protocol) -> Self {
-                Self::$kind(protocol)
-            }
-        })*
-
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        enum AnyState {
-            $($kind(<$protocol as Protocol>::State)),*
-        }
-
-        impl Builtin {
-            /// The inverse of [`Protocol::state_name`].
-            pub fn parse_state(&self, name: &str) -> Option<State> {
-                match &self.kind {
-                    $(Kind::$kind(p) => p.parse_state(name).map(AnyState::$kind).map(State)),*
-                }
-            }
-        }
-
-        impl Protocol for Builtin {
-            type State = State;
-
-            fn initial(&self) -> Vec<(State, u64)> {
-                match &self.kind {
-                    $(Kind::$kind(p) => p
-                        .initial()
-                        .into_iter()
-                        .map(|(state, count)| (State(AnyState::$kind(state)), count))
-                        .collect()),*
-                }
-            }
-
-            fn transition(&self, a: &State, b: &State) -> Transition<State> {
-                match (&self.kind, &a.0, &b.0) {
-                    $((Kind::$kind(p), AnyState::$kind(a), AnyState::$kind(b)) => {
-                        map_states(p.transition(a, b), |state| State(AnyState::$kind(state)))
-                    })*
-                    _ => Transition::Fail("a state comes from another protocol".to_owned()),
-                }
-            }
-
-            fn output(&self, configuration: &[(State, u64)]) -> Option<Output> {
-                match &self.kind {
-                    $(Kind::$kind(p) => {
-                        let own = configuration.iter().map(|(state, count)| match state.0 {
-                            AnyState::$kind(state) => Some((state, *count)),
-                            _ => None,
-                        });
-                        p.output(&own.collect::<Option<Vec<_>>>()?)
-                    })*
-                }
-            }
-
-            fn expected(&self) -> Option<Output> {
-                match &self.kind {
-                    $(Kind::$kind(p) => p.expected()),*
-                }
-            }
-
-            fn state_name(&self, state: &State) -> String {
-                match (&self.kind, &state.0) {
-                    $((Kind::$kind(p), AnyState::$kind(state)) => p.state_name(state),)*
-                    _ => format!("{state:?}"),
-                }
-            }
-
-            fn fields(&self, state: &State) -> Vec<(&'static str, String)> {
-                match (&self.kind, &state.0) {
-                    $((Kind::$kind(p), AnyState::$kind(state)) => p.fields(state),)*
-                    _ => Vec::new(),
-                }
-            }
-
-            fn without_cargo(&self, state: &State) -> Option<State> {
-                match (&self.kind, &state.0) {
-                    $((Kind::$kind(p), AnyState::$kind(state)) => {
-                        p.without_cargo(state).map(AnyState::$kind).map(State)
-                    })*
+    fn output(&self, configuration: &[(State, u64)]) -> Option<Output> {
+        match &self.kind {
+            Kind::Staged(p) => p.output(&unwrap_all(configuration)),
+            Kind::Simple(p) => {
+                let own = configuration.iter().map(|&(state, count)| match state.0 {
+                    Slow(state) => Some((state, count)),
                     _ => None,
-                }
-            }
-
-            fn with_cargo(&self, stripped: &State, owner: &State) -> State {
-                match (&self.kind, &stripped.0, &owner.0) {
-                    $((Kind::$kind(p), AnyState::$kind(stripped), AnyState::$kind(owner)) => {
-                        State(AnyState::$kind(p.with_cargo(stripped, owner)))
-                    })*
-                    _ => *stripped,
-                }
+                });
+                p.output(&own.collect::<Option<Vec<_>>>()?)
             }
         }
-    };
-}
+    }
 
-builtins! {
-    SlowParity(slow::SlowParity),
-    SlowLeader(classics::SlowLeader),
-    Epidemic(classics::Epidemic),
-    ApproxMajority(classics::ApproxMajority),
-    FourStateMajority(classics::FourStateMajority),
-    RockPaperScissors(classics::RockPaperScissors),
-    Mix(classics::Mix),
+    fn expected(&self) -> Option<Output> {
+        match &self.kind {
+            Kind::Simple(p) => p.expected(),
+            Kind::Staged(p) => p.expected(),
+        }
+    }
+
+    fn state_name(&self, state: &State) -> String {
+        match (&self.kind, &state.0) {
+            (Kind::Staged(p), state) => p.state_name(state),
+            (Kind::Simple(p), Slow(state)) => p.state_name(state),
+            _ => format!("{state:?}"),
+        }
+    }
+
+    fn fields(&self, state: &State) -> Vec<(&'static str, String)> {
+        self.staged().map_or(Vec::new(), |p| p.fields(&state.0))
+    }
+
+    #[inline]
+    fn without_cargo(&self, state: &State) -> Option<State> {
+        self.staged()?.without_cargo(&state.0).map(State)
+    }
+
+    #[inline]
+    fn with_cargo(&self, stripped: &State, owner: &State) -> State {
+        self.staged()
+            .map_or(*stripped, |p| State(p.with_cargo(&stripped.0, &owner.0)))
+    }
 }
 
 impl ParseState for Builtin {

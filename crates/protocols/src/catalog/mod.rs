@@ -3,6 +3,7 @@
 mod arguments;
 mod builtin;
 mod entries;
+mod simple;
 
 use crate::Error;
 use crate::error::check_population;

@@ -3,6 +3,7 @@
 use headcount_core::{Output, Protocol, Transition};
 
 use crate::error::check_population;
+use crate::mc::{Fallback, Input};
 use crate::state::find_named;
 use crate::{Error, ParseState};
 use Rank::{F, L};
@@ -51,6 +52,16 @@ impl Protocol for SlowLeader {
 
     fn expected(&self) -> Option<Output> {
         Some(Output::Number(1))
+    }
+}
+
+impl Fallback for SlowLeader {
+    fn inputs(&self) -> Vec<(Input, u64)> {
+        vec![(Input::Neither, self.n)]
+    }
+
+    fn start(&self, _: Input) -> Rank {
+        L
     }
 }
 

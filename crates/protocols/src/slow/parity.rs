@@ -3,6 +3,7 @@
 use headcount_core::{Output, Protocol, Transition};
 
 use crate::error::check_subset;
+use crate::mc::{Fallback, Input};
 use crate::state::{consensus, find_named, symmetric};
 use crate::{Error, ParseState};
 use ParityState::{F0, F1, L0, L1};
@@ -39,7 +40,7 @@ impl Protocol for SlowParity {
     type State = ParityState;
 
     fn initial(&self) -> Vec<(ParityState, u64)> {
-        vec![(L1, self.x), (F0, self.n - self.x)]
+        self.starts()
     }
 
     #[inline]
@@ -63,6 +64,16 @@ impl Protocol for SlowParity {
 
     fn expected(&self) -> Option<Output> {
         Some(Output::Bool(self.x.is_multiple_of(2)))
+    }
+}
+
+impl Fallback for SlowParity {
+    fn inputs(&self) -> Vec<(Input, u64)> {
+        Input::subset(self.n, self.x)
+    }
+
+    fn start(&self, input: Input) -> ParityState {
+        if input.in_x() { L1 } else { F0 }
     }
 }
 
