@@ -1,1 +1,58 @@
-//! Exact simulation of population protocols.
+//! Exact simulation of population protocols, for 2 to 10^15 agents.
+//!
+//! Each step of the chain picks an ordered pair of distinct agents uniformly. Every [`Engine`]
+//! samples that chain, up to floating-point rounding.
+//!
+//! ```
+//! use headcount_core::{Protocol, Transition};
+//! use headcount_sim::Simulation;
+//!
+//! struct Epidemic(u64);
+//!
+//! impl Protocol for Epidemic {
+//!     type State = bool;
+//!
+//!     fn initial(&self) -> Vec<(bool, u64)> {
+//!         vec![(true, 1), (false, self.0 - 1)]
+//!     }
+//!
+//!     fn transition(&self, a: &bool, b: &bool) -> Transition<bool> {
+//!         Transition::To(*a, *a || *b)
+//!     }
+//! }
+//!
+//! let outcome = Simulation::new(Epidemic(1_000_000_000)).seed(7).run()?;
+//! assert!(outcome.silent);
+//! assert_eq!(outcome.counts, [(true, 1_000_000_000)]);
+//! # Ok::<(), headcount_sim::Error>(())
+//! ```
+
+mod cargo;
+mod chain;
+mod cost;
+mod driver;
+mod engine;
+mod error;
+mod outcome;
+mod pairing;
+mod run;
+// Public for the benchmarks alone; not part of the stable interface.
+#[doc(hidden)]
+pub mod sample;
+mod simulation;
+#[cfg(test)]
+mod tests;
+mod tuning;
+mod urn;
+
+pub use engine::Engine;
+pub use error::Error;
+pub use outcome::{Anomaly, Checkpoint, Outcome};
+pub use run::Run;
+pub use simulation::Simulation;
+
+/// The most agents that [`Engine::Agents`] takes. Each needs four bytes.
+pub const MAX_AGENT_ARRAY: u64 = 1_000_000_000;
+
+/// The most states that may have agents at once, in every engine but [`Engine::Agents`].
+pub const MAX_LIVE_STATES: usize = 4096;

@@ -1,0 +1,261 @@
+//! Dense lookup tables: the engines' view of a protocol.
+//!
+//! This module serves `headcount-sim`. It is not part of the stable interface.
+//!
+//! States get consecutive *slots*, and each ordered pair of slots a 32-bit [`Entry`] that is
+//! compiled on first use. [`Table::collect`] renumbers the slots that are still needed, so the
+//! table's size follows the live states however many a run passes through.
+
+mod entry;
+mod space;
+
+use std::sync::Arc;
+
+pub use entry::{Entry, Rule, Slot};
+pub use space::{Space, States};
+
+use crate::Protocol;
+
+/// Pairs of slots beyond this are not cached. The largest table takes 256 MB.
+pub const MAX_DENSE_SLOTS: usize = 8192;
+
+/// The new number of a slot that a collection drops.
+const DROPPED: Slot = Slot::MAX;
+
+/// Dead slots tolerated before a collection, on top of as many as the last one kept.
+const COLLECTION_SLACK: usize = 40;
+
+/// `rules[SCRATCH]` holds the latest result that the grid has no room for.
+const SCRATCH: usize = 0;
+
+/// A square table of compiled transitions over a [`Space`] of states.
+#[derive(Clone)]
+pub struct Table<S: ?Sized> {
+    /// The grid has `1 << shift` rows and columns.
+    shift: u32,
+    grid: Vec<Entry>,
+    rules: Vec<Rule>,
+    collect_above: usize,
+    rule_calls: u64,
+    /// The states behind the slots.
+    pub space: S,
+}
+
+/// Whether a pair of states can change anything.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Activity {
+    /// It never does.
+    Null,
+    /// It does, with positive probability.
+    Effective,
+    /// That depends on cargo that was stripped.
+    NeedsCargo,
+}
+
+impl<P: Protocol> Table<States<P>> {
+    /// A table with no states yet.
+    pub fn new(protocol: Arc<P>) -> Self {
+        Self {
+            shift: 2,
+            grid: vec![Entry::UNKNOWN; 16],
+            rules: vec![Rule::NeedsCargo],
+            collect_above: COLLECTION_SLACK,
+            rule_calls: 0,
+            space: States::new(protocol),
+        }
+    }
+
+    /// The complete table of all states reachable from `initial`, if there are at most `limit`
+    /// and none has cargo. Such a table never needs a collection.
+    pub fn whole(protocol: Arc<P>, initial: &[(P::State, u64)], limit: usize) -> Option<Self> {
+        let mut table = Self::new(Arc::clone(&protocol));
+        for (state, _) in initial {
+            table.space.slot(state.clone());
+        }
+        let mut newest = 0;
+        while (newest as usize) < table.len() {
+            if protocol.without_cargo(table.space.state(newest)).is_some() {
+                return None;
+            }
+            for older in 0..=newest {
+                table.compile(older, newest);
+                table.compile(newest, older);
+                if table.len() > limit {
+                    return None;
+                }
+            }
+            newest += 1;
+        }
+        table.collect_above = usize::MAX;
+        table.rule_calls = 0;
+        Some(table)
+    }
+}
+
+impl<S: Space + ?Sized> Table<S> {
+    /// The number of slots.
+    #[expect(
+        clippy::len_without_is_empty,
+        reason = "a table in use always has states"
+    )]
+    pub fn len(&self) -> usize {
+        self.space.slots()
+    }
+
+    /// How often the protocol's rule has been called.
+    pub fn rule_calls(&self) -> u64 {
+        self.rule_calls
+    }
+
+    /// The entry for a pair as it stands, which may be not yet compiled.
+    #[inline(always)]
+    pub fn cached(&self, a: Slot, b: Slot) -> Entry {
+        if (a | b) >> self.shift == 0 {
+            self.grid[self.cell(a, b)]
+        } else {
+            Entry::UNKNOWN
+        }
+    }
+
+    /// The grid's rows, and the base-2 logarithm of their length.
+    #[inline]
+    pub fn grid(&self) -> (&[Entry], u32) {
+        (&self.grid, self.shift)
+    }
+
+    /// The compiled entry for a pair. One that is not plain is valid until the next call.
+    #[inline]
+    pub fn compile(&mut self, a: Slot, b: Slot) -> Entry {
+        match self.cached(a, b) {
+            Entry::UNKNOWN | Entry::DEFERRED => self.call_rule(a, b, usize::MAX),
+            entry => entry,
+        }
+    }
+
+    /// Like [`compile`](Self::compile), but gives [`Entry::DEFERRED`] rather than add slots to a
+    /// crowded table: `q` states can have `2q²` products, most of which never get an agent.
+    #[inline]
+    pub fn preview(&mut self, a: Slot, b: Slot) -> Entry {
+        match self.cached(a, b) {
+            Entry::UNKNOWN => self.call_rule(a, b, MAX_DENSE_SLOTS),
+            entry => entry,
+        }
+    }
+
+    /// Whether a pair can change anything.
+    #[inline]
+    pub fn activity(&mut self, a: Slot, b: Slot) -> Activity {
+        let entry = self.preview(a, b);
+        let changes = match entry.plain() {
+            Some(products) => products != (a, b),
+            None if entry == Entry::DEFERRED => true,
+            None => match self.rule(entry) {
+                Rule::To(c, d) => (*c, *d) != (a, b),
+                Rule::NeedsCargo => return Activity::NeedsCargo,
+                _ => true,
+            },
+        };
+        if changes {
+            Activity::Effective
+        } else {
+            Activity::Null
+        }
+    }
+
+    /// The rule behind a compiled entry that is not plain.
+    pub fn rule(&self, entry: Entry) -> &Rule {
+        &self.rules[entry.rule_index()]
+    }
+
+    /// Whether enough slots were added to be worth a [`collect`](Self::collect).
+    #[inline]
+    pub fn wants_collection(&self) -> bool {
+        self.len() > self.collect_above
+    }
+
+    /// Keeps the `live` slots, which become `0..live.len()`, and with `keep_products` the known
+    /// products of their pairs.
+    pub fn collect(&mut self, live: &[Slot], keep_products: bool) {
+        let mut renumbered = vec![DROPPED; self.len()];
+        let mut kept = live.to_vec();
+        for (new, &old) in live.iter().enumerate() {
+            renumbered[old as usize] = new as Slot;
+        }
+        let cached = &live[..live.len().min(MAX_DENSE_SLOTS)];
+        let room = if keep_products {
+            MAX_DENSE_SLOTS / 2
+        } else {
+            0
+        };
+        let shift = cached.len().max(32).next_power_of_two().ilog2();
+        let mut grid = vec![Entry::UNKNOWN; 1 << (2 * shift)];
+        for (row, &a) in grid.chunks_mut(1 << shift).zip(cached) {
+            for (entry, &b) in row.iter_mut().zip(cached) {
+                let Some((c, d)) = self.cached(a, b).plain() else {
+                    continue;
+                };
+                let [c, d] = [c, d].map(|product| {
+                    let new = &mut renumbered[product as usize];
+                    if *new == DROPPED && kept.len() < room {
+                        *new = kept.len() as Slot;
+                        kept.push(product);
+                    }
+                    *new
+                });
+                *entry = Entry::pack(c, d).unwrap_or(Entry::UNKNOWN);
+            }
+        }
+        (self.grid, self.shift) = (grid, shift);
+        self.rules.truncate(SCRATCH + 1);
+        self.space.retain(&kept);
+        self.collect_above = 2 * kept.len() + COLLECTION_SLACK;
+    }
+
+    /// Puts off the next collection until the slots have doubled. Call it after previewing all
+    /// live pairs, whose products would only be compiled again.
+    pub fn postpone_collection(&mut self) {
+        self.collect_above = self.collect_above.max(2 * self.len());
+    }
+
+    #[inline(always)]
+    fn cell(&self, a: Slot, b: Slot) -> usize {
+        ((a as usize) << self.shift) | b as usize
+    }
+
+    #[inline(never)]
+    fn call_rule(&mut self, a: Slot, b: Slot, slot_limit: usize) -> Entry {
+        self.rule_calls += 1;
+        let fits = (a.max(b) as usize) < MAX_DENSE_SLOTS;
+        let entry = match self.space.apply(a, b, slot_limit) {
+            None => Entry::DEFERRED,
+            Some(Rule::To(c, d)) if let Some(entry) = Entry::pack(c, d) => entry,
+            Some(rule) if fits => {
+                self.rules.push(rule);
+                Entry::of_rule(self.rules.len() - 1)
+            }
+            Some(rule) => {
+                self.rules[SCRATCH] = rule;
+                Entry::of_rule(SCRATCH)
+            }
+        };
+        if fits {
+            if (a | b) >> self.shift != 0 {
+                self.grow((a | b).ilog2() + 1);
+            }
+            let cell = self.cell(a, b);
+            self.grid[cell] = entry;
+        }
+        entry
+    }
+
+    fn grow(&mut self, shift: u32) {
+        let mut grid = vec![Entry::UNKNOWN; 1 << (2 * shift)];
+        for (new, old) in grid
+            .chunks_mut(1 << shift)
+            .zip(self.grid.chunks(1 << self.shift))
+        {
+            new[..old.len()].copy_from_slice(old);
+        }
+        (self.grid, self.shift) = (grid, shift);
+    }
+}

@@ -1,0 +1,211 @@
+//! The typed states behind a table's slots, hidden behind a trait so that engines compile once.
+
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+use super::{Rule, Slot};
+use crate::enumerate::HAS_CARGO;
+use crate::{Error, Protocol, Transition};
+
+/// Marks the agents that were stripped of their cargo together.
+type Label = Option<u16>;
+
+/// What the engines need from the states behind the slots.
+pub trait Space: Send {
+    /// The number of slots.
+    fn slots(&self) -> usize;
+
+    /// Calls the protocol's rule. Gives `None` if the result is effective and the space already
+    /// has `slot_limit` slots.
+    fn apply(&mut self, a: Slot, b: Slot, slot_limit: usize) -> Option<Rule>;
+
+    /// Keeps these slots, numbered in this order.
+    fn retain(&mut self, kept: &[Slot]);
+
+    /// The label of a slot whose agents are stripped.
+    fn label(&self, slot: Slot) -> Option<usize>;
+
+    /// Groups those `slots` that have cargo, on or off, by their stripped state.
+    fn cargo_classes(&self, slots: &[Slot]) -> Vec<Vec<Slot>>;
+
+    /// Whether a rule would ask for cargo if the agents in these slots were stripped, the others
+    /// left alone, and any two met.
+    fn would_need_cargo(&self, stripped: &[Slot], others: &[Slot]) -> bool;
+
+    /// Makes the next label for a class of full states, and returns its stripped slot.
+    fn strip(&mut self, class: &[Slot]) -> Slot;
+
+    /// The full slot for a stripped one that gets the cargo of its label's `owner`-th state.
+    fn load(&mut self, slot: Slot, owner: usize) -> Slot;
+
+    /// Forgets all labels. No stripped slot may be left.
+    fn clear_labels(&mut self);
+}
+
+/// The states of one protocol, numbered as they appear.
+pub struct States<P: Protocol> {
+    protocol: Arc<P>,
+    states: Vec<(P::State, Label)>,
+    slots: HashMap<(P::State, Label), Slot>,
+    /// For each label, the full states that its agents had.
+    owners: Vec<Vec<P::State>>,
+}
+
+impl<P: Protocol> Clone for States<P> {
+    fn clone(&self) -> Self {
+        Self {
+            protocol: Arc::clone(&self.protocol),
+            states: self.states.clone(),
+            slots: self.slots.clone(),
+            owners: self.owners.clone(),
+        }
+    }
+}
+
+impl<P: Protocol> States<P> {
+    pub(super) fn new(protocol: Arc<P>) -> Self {
+        Self {
+            protocol,
+            states: Vec::new(),
+            slots: HashMap::new(),
+            owners: Vec::new(),
+        }
+    }
+
+    /// The slot of a full state, new if need be.
+    pub fn slot(&mut self, state: P::State) -> Slot {
+        self.labelled_slot(state, None)
+    }
+
+    /// The state in a slot, which is stripped if the slot has a label.
+    pub fn state(&self, slot: Slot) -> &P::State {
+        &self.states[slot as usize].0
+    }
+
+    /// The state that [`Space::load`] gives a slot to.
+    pub fn loaded_state(&self, slot: Slot, owner: usize) -> P::State {
+        match &self.states[slot as usize] {
+            (state, Some(label)) => self
+                .protocol
+                .with_cargo(state, &self.owners[usize::from(*label)][owner]),
+            (state, None) => state.clone(),
+        }
+    }
+
+    fn labelled_slot(&mut self, state: P::State, label: Label) -> Slot {
+        *self.slots.entry((state, label)).or_insert_with_key(|key| {
+            self.states.push(key.clone());
+            (self.states.len() - 1) as Slot
+        })
+    }
+
+    /// The slot that an agent in `slot` moves to. It keeps its label.
+    #[inline]
+    fn product(&mut self, slot: Slot, state: P::State) -> Slot {
+        let (before, label) = &self.states[slot as usize];
+        if *before == state {
+            slot
+        } else {
+            self.labelled_slot(state, *label)
+        }
+    }
+
+    fn stripped_state(&self, slot: Slot) -> Option<P::State> {
+        match &self.states[slot as usize] {
+            (state, Some(_)) => Some(state.clone()),
+            (state, None) => self.protocol.without_cargo(state),
+        }
+    }
+}
+
+impl<P: Protocol> Space for States<P> {
+    fn slots(&self) -> usize {
+        self.states.len()
+    }
+
+    fn apply(&mut self, a: Slot, b: Slot, slot_limit: usize) -> Option<Rule> {
+        let ((x, x_label), (y, y_label)) = (&self.states[a as usize], &self.states[b as usize]);
+        let fail = |message| Rule::Fail(Box::new(Error::rule(&*self.protocol, x, y, message)));
+        Some(match self.protocol.transition(x, y).simplified(x, y) {
+            Transition::Null => Rule::To(a, b),
+            Transition::NeedsCargo if x_label.or(*y_label).is_some() => Rule::NeedsCargo,
+            Transition::NeedsCargo => fail(HAS_CARGO.to_owned()),
+            Transition::Fail(message) => fail(message),
+            _ if self.states.len() >= slot_limit => return None,
+            Transition::To(c, d) => Rule::To(self.product(a, c), self.product(b, d)),
+            Transition::Anomaly(cause, c, d) => {
+                Rule::Anomaly(cause, self.product(a, c), self.product(b, d))
+            }
+            Transition::Random(outcomes) => Rule::Random(
+                outcomes
+                    .into_iter()
+                    .map(|(p, c, d)| (p, self.product(a, c), self.product(b, d)))
+                    .collect(),
+            ),
+        })
+    }
+
+    fn retain(&mut self, kept: &[Slot]) {
+        self.states = kept
+            .iter()
+            .map(|&slot| self.states[slot as usize].clone())
+            .collect();
+        self.slots.clear();
+        self.slots.extend(self.states.iter().cloned().zip(0..));
+    }
+
+    fn label(&self, slot: Slot) -> Option<usize> {
+        self.states[slot as usize].1.map(usize::from)
+    }
+
+    fn cargo_classes(&self, slots: &[Slot]) -> Vec<Vec<Slot>> {
+        let mut classes: Vec<Vec<Slot>> = Vec::new();
+        let mut class_of = HashMap::new();
+        for &slot in slots {
+            let Some(stripped) = self.stripped_state(slot) else {
+                continue;
+            };
+            let class = *class_of.entry(stripped).or_insert_with(|| {
+                classes.push(Vec::new());
+                classes.len() - 1
+            });
+            classes[class].push(slot);
+        }
+        classes
+    }
+
+    fn would_need_cargo(&self, stripped: &[Slot], others: &[Slot]) -> bool {
+        let stripped: Vec<_> = stripped
+            .iter()
+            .filter_map(|&s| self.stripped_state(s))
+            .collect();
+        let needs = |a, b| matches!(self.protocol.transition(a, b), Transition::NeedsCargo);
+        stripped.iter().any(|a| {
+            stripped.iter().any(|b| needs(a, b))
+                || others
+                    .iter()
+                    .map(|&b| self.state(b))
+                    .any(|b| needs(a, b) || needs(b, a))
+        })
+    }
+
+    fn strip(&mut self, class: &[Slot]) -> Slot {
+        let stripped = self
+            .stripped_state(class[0])
+            .expect("a class's states have cargo");
+        let label = u16::try_from(self.owners.len()).expect("labels are few");
+        self.owners
+            .push(class.iter().map(|&slot| self.state(slot).clone()).collect());
+        self.labelled_slot(stripped, Some(label))
+    }
+
+    fn load(&mut self, slot: Slot, owner: usize) -> Slot {
+        self.slot(self.loaded_state(slot, owner))
+    }
+
+    fn clear_labels(&mut self) {
+        debug_assert!(self.states.iter().all(|(_, label)| label.is_none()));
+        self.owners.clear();
+    }
+}

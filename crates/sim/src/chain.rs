@@ -1,0 +1,166 @@
+//! The Markov chain's state, which every engine advances.
+
+use std::cmp::Reverse;
+
+use headcount_core::table::{Activity, Rule, Slot, Space, Table};
+
+use crate::sample::{Rng, unit};
+use crate::tuning::Tuning;
+use crate::{Anomaly, Error};
+
+/// What one interaction did.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Mark {
+    Null,
+    Change,
+    Signal(&'static str),
+}
+
+/// A configuration with its time, its random stream and its table.
+pub(crate) struct ChainOver<S: ?Sized> {
+    pub rng: Rng,
+    pub population: u64,
+    /// Agents by slot. While the agent array runs, only its census brings this up to date.
+    pub counts: Vec<u64>,
+    pub interactions: u128,
+    /// The index of the last effective interaction. It need only be right once all is silent.
+    pub last_change: u128,
+    pub silent: bool,
+    pub anomaly: Option<Anomaly>,
+    /// For each label, how many of its agents own each cargo.
+    pub manifest: Vec<Vec<u64>>,
+    /// Whether a rule has asked for cargo since it was stripped.
+    pub cargo_wanted: bool,
+    /// Goes up when slots are renumbered or agents relabelled, which outdates the engines' caches.
+    pub generation: u64,
+    pub tuning: Tuning,
+    pub table: Table<S>,
+}
+
+/// The chain as engines see it, without the type of its states.
+pub(crate) type Chain<'p> = ChainOver<dyn Space + 'p>;
+
+impl Chain<'_> {
+    /// The slots that have agents, most populous first, which lets draws from urns end early.
+    pub fn live(&self) -> Vec<Slot> {
+        let occupied = (0..).zip(&self.counts).filter(|(_, count)| **count > 0);
+        let mut live: Vec<Slot> = occupied.map(|(slot, _)| slot).collect();
+        live.sort_by_key(|&slot| Reverse(self.count(slot)));
+        live
+    }
+
+    #[inline]
+    pub fn count(&self, slot: Slot) -> u64 {
+        self.counts.get(slot as usize).copied().unwrap_or(0)
+    }
+
+    /// Adds agents to a slot, which may be new.
+    #[inline]
+    pub fn add(&mut self, slot: Slot, count: u64) {
+        if slot as usize >= self.counts.len() {
+            self.counts.resize(self.table.len(), 0);
+        }
+        self.counts[slot as usize] += count;
+    }
+
+    /// Samples the result for two agents in these slots. The caller moves them.
+    #[inline(always)]
+    pub fn interact(&mut self, a: Slot, b: Slot) -> Result<(Slot, Slot, Mark), Error> {
+        let entry = self.table.cached(a, b);
+        match entry.plain() {
+            Some((c, d)) => Ok((
+                c,
+                d,
+                if entry.changes(a, b) {
+                    Mark::Change
+                } else {
+                    Mark::Null
+                },
+            )),
+            None => self.interact_by_rule(a, b),
+        }
+    }
+
+    #[inline(never)]
+    fn interact_by_rule(&mut self, a: Slot, b: Slot) -> Result<(Slot, Slot, Mark), Error> {
+        let entry = self.table.compile(a, b);
+        let (c, d) = match entry.plain() {
+            Some(products) => products,
+            None => match self.table.rule(entry) {
+                Rule::To(c, d) => (*c, *d),
+                Rule::Random(outcomes) => {
+                    let mut u = unit(&mut self.rng);
+                    let chosen = outcomes.iter().find(|(p, ..)| {
+                        u -= p;
+                        u < 0.0
+                    });
+                    chosen.map_or((a, b), |&(_, c, d)| (c, d))
+                }
+                Rule::Anomaly(cause, c, d) => return Ok((*c, *d, Mark::Signal(cause))),
+                Rule::NeedsCargo => {
+                    self.cargo_wanted = true;
+                    let (a, b) = (self.load_one(a), self.load_one(b));
+                    return self.interact_by_rule(a, b);
+                }
+                Rule::Fail(error) => return Err(Error::Protocol((**error).clone())),
+            },
+        };
+        Ok((
+            c,
+            d,
+            if (c, d) == (a, b) {
+                Mark::Null
+            } else {
+                Mark::Change
+            },
+        ))
+    }
+
+    /// Records what the interaction with this index did.
+    #[inline]
+    pub fn note(&mut self, mark: Mark, index: u128) {
+        if mark != Mark::Null {
+            self.last_change = index;
+        }
+        if let Mark::Signal(cause) = mark {
+            self.anomaly
+                .get_or_insert_with(|| Anomaly::new(cause, index));
+        }
+    }
+
+    /// A pair of slots with this activity, for which there are two agents with at least `crowd`
+    /// in each slot. Pairs with a rare state come first.
+    pub fn find_pair(&mut self, activity: Activity, crowd: u64) -> Option<(Slot, Slot)> {
+        let mut live = self.live();
+        live.retain(|&slot| self.count(slot) >= crowd);
+        for (rank, &a) in live.iter().enumerate().rev() {
+            let partners = rank + usize::from(self.count(a) > 1);
+            for &b in &live[..partners] {
+                for (a, b) in [(a, b), (b, a)] {
+                    if self.table.activity(a, b) == activity {
+                        return Some((a, b));
+                    }
+                }
+            }
+        }
+        None
+    }
+
+    /// An effective pair. If there is none, the chain is marked silent.
+    pub fn check_silence(&mut self) -> Option<(Slot, Slot)> {
+        let mut pair = self.find_pair(Activity::Effective, 1);
+        if pair.is_none() && self.load_if_needed() {
+            pair = self.find_pair(Activity::Effective, 1);
+        }
+        self.silent = pair.is_none();
+        pair
+    }
+
+    /// Drops dead slots from the table.
+    pub fn collect(&mut self, keep_products: bool) {
+        let live = self.live();
+        self.counts = live.iter().map(|&slot| self.count(slot)).collect();
+        self.generation += 1;
+        self.table.collect(&live, keep_products);
+    }
+}

@@ -1,0 +1,244 @@
+//! Skipping null interactions.
+//!
+//! Until something changes, each interaction is effective with one fixed probability, so the wait
+//! is geometric and the pair is uniform among the effective ones. A wait that passes the limit is
+//! cut off, which is exact because it has no memory. An event costs time in proportion to the
+//! number of live states, whatever n is.
+
+use headcount_core::table::{Activity, Slot};
+
+use crate::Error;
+use crate::chain::Chain;
+use crate::sample::{geometric, real, unit};
+use crate::tuning::Fault;
+
+const NO_PLACE: u32 = u32::MAX;
+const LANES: usize = 4;
+
+/// The live states, packed into *places*. Counts are floats, and exact below 2^53.
+#[derive(Default)]
+pub(crate) struct Jump {
+    slots: Vec<Slot>,
+    place_of: Vec<u32>,
+    /// Padded with zeros to a multiple of `LANES`, as are `partners` and `weights`.
+    counts: Vec<f64>,
+    /// How many other agents are an effective responder for one initiator in each place.
+    partners: Vec<f64>,
+    /// `counts × partners`: the effective pairs by their initiator.
+    weights: Vec<f64>,
+    total: f64,
+    /// 1 if the pair is effective, at `responder * stride + initiator`.
+    effective: Vec<f32>,
+    stride: usize,
+}
+
+/// When to hand control back.
+pub(crate) struct Leash {
+    /// No interaction beyond this index.
+    pub limit: u128,
+    /// Stop after the first event at or beyond this index.
+    pub pause: u128,
+    pub events: u64,
+    /// Stop when the share of effective pairs passes this.
+    pub share: f64,
+}
+
+impl Jump {
+    pub fn fill(&mut self, chain: &mut Chain) {
+        let live = chain.live();
+        *self = Self::default();
+        self.grow(live.len() + 1);
+        for slot in live {
+            let place = self.open(chain, slot);
+            self.change(place, real(chain.count(slot)));
+        }
+        self.weigh();
+    }
+
+    pub fn places(&self) -> usize {
+        self.slots.len()
+    }
+
+    /// The share of ordered pairs of agents that are effective.
+    pub fn share(&self, chain: &Chain) -> f64 {
+        self.total / (real(chain.population) * real(chain.population - 1))
+    }
+
+    /// Returns the number of events.
+    pub fn advance(&mut self, chain: &mut Chain, leash: &Leash) -> Result<u64, Error> {
+        let per_pair = 1.0 / (real(chain.population) * real(chain.population - 1));
+        let mut events = 0;
+        while self.total > 0.0 {
+            let wait = geometric(&mut chain.rng, self.total * per_pair)
+                + u128::from(chain.tuning.has(Fault::JumpSkipsOneMore));
+            if wait >= leash.limit - chain.interactions {
+                chain.interactions = leash.limit;
+                break;
+            }
+            chain.interactions += wait + 1;
+            self.event(chain)?;
+            events += 1;
+            if events >= leash.events
+                || chain.interactions >= leash.pause
+                || self.total * per_pair > leash.share
+            {
+                break;
+            }
+        }
+        chain.silent = self.total == 0.0;
+        Ok(events)
+    }
+
+    #[inline]
+    fn event(&mut self, chain: &mut Chain) -> Result<(), Error> {
+        let (i, j) = self.pick_pair(chain);
+        let (a, b) = (self.slots[i], self.slots[j]);
+        let (c, d, mark) = chain.interact(a, b)?;
+        chain.note(mark, chain.interactions);
+        for (place, from, to) in [(i, a, c), (j, b, d)] {
+            if from != to {
+                chain.counts[from as usize] -= 1;
+                chain.add(to, 1);
+                match self.place_of.get(to as usize) {
+                    Some(&known) if known != NO_PLACE => self.shift(place, known as usize),
+                    _ => {
+                        self.change(place, -1.0);
+                        let new = self.open(chain, to);
+                        self.change(new, 1.0);
+                    }
+                }
+            }
+        }
+        self.weigh();
+        Ok(())
+    }
+
+    #[inline]
+    fn pick_pair(&self, chain: &mut Chain) -> (usize, usize) {
+        loop {
+            let initiator = find(
+                unit(&mut chain.rng) * self.total,
+                self.weights.iter().copied(),
+            );
+            // Rounding can leave a draw just beyond the last weight.
+            let Some(i) = initiator else { continue };
+            let responders = self.counts.iter().enumerate().map(|(j, count)| {
+                (count - f64::from(i == j)) * f64::from(self.effective[j * self.stride + i])
+            });
+            if let Some(j) = find(unit(&mut chain.rng) * self.partners[i], responders) {
+                return (i, j);
+            }
+        }
+    }
+
+    /// Moves one agent between places.
+    #[inline]
+    fn shift(&mut self, from: usize, to: usize) {
+        self.counts[from] -= 1.0;
+        self.counts[to] += 1.0;
+        let column = |place: usize| self.effective[place * self.stride..].as_chunks::<LANES>().0;
+        let columns = column(to).iter().zip(column(from));
+        for (partners, (gained, lost)) in self
+            .partners
+            .as_chunks_mut::<LANES>()
+            .0
+            .iter_mut()
+            .zip(columns)
+        {
+            for lane in 0..LANES {
+                partners[lane] += f64::from(gained[lane] - lost[lane]);
+            }
+        }
+    }
+
+    fn change(&mut self, place: usize, by: f64) {
+        self.counts[place] += by;
+        let column = &self.effective[place * self.stride..];
+        for (partners, &effective) in self.partners.iter_mut().zip(column) {
+            *partners += by * f64::from(effective);
+        }
+    }
+
+    #[inline]
+    fn weigh(&mut self) {
+        let mut sums = [0.0; LANES];
+        let factors = self
+            .counts
+            .as_chunks::<LANES>()
+            .0
+            .iter()
+            .zip(self.partners.as_chunks::<LANES>().0);
+        for (weights, (counts, partners)) in self
+            .weights
+            .as_chunks_mut::<LANES>()
+            .0
+            .iter_mut()
+            .zip(factors)
+        {
+            for lane in 0..LANES {
+                weights[lane] = counts[lane] * partners[lane];
+                sums[lane] += weights[lane];
+            }
+        }
+        self.total = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    }
+
+    /// Gives a slot an empty place, that of a dead state if there is one.
+    #[inline(never)]
+    fn open(&mut self, chain: &mut Chain, slot: Slot) -> usize {
+        let place = match self.counts[..self.slots.len()]
+            .iter()
+            .position(|&count| count == 0.0)
+        {
+            Some(place) => {
+                self.place_of[std::mem::replace(&mut self.slots[place], slot) as usize] = NO_PLACE;
+                place
+            }
+            None => {
+                self.slots.push(slot);
+                self.grow(self.slots.len());
+                self.slots.len() - 1
+            }
+        };
+        self.place_of.resize(chain.table.len(), NO_PLACE);
+        self.place_of[slot as usize] = place as u32;
+        // A pair that needs cargo is picked like an effective one, and may then turn out null.
+        let mut effective = |a, b| f32::from(chain.table.activity(a, b) != Activity::Null);
+        let mut partners = 0.0;
+        for (other, &other_slot) in self.slots.iter().enumerate() {
+            let initiates = effective(slot, other_slot);
+            self.effective[other * self.stride + place] = initiates;
+            self.effective[place * self.stride + other] = effective(other_slot, slot);
+            partners += f64::from(initiates) * self.counts[other];
+        }
+        self.partners[place] = partners - f64::from(self.effective[place * self.stride + place]);
+        place
+    }
+
+    fn grow(&mut self, places: usize) {
+        let padded = self.slots.len().next_multiple_of(LANES);
+        for array in [&mut self.counts, &mut self.partners, &mut self.weights] {
+            array.resize(padded, 0.0);
+        }
+        if places > self.stride {
+            let stride = (places + places / 4).next_multiple_of(LANES);
+            let mut effective = vec![0.0; stride * stride];
+            for (new, old) in effective
+                .chunks_mut(stride)
+                .zip(self.effective.chunks(self.stride.max(1)))
+            {
+                new[..old.len()].copy_from_slice(old);
+            }
+            (self.effective, self.stride) = (effective, stride);
+        }
+    }
+}
+
+/// The index at which the running sum of `weights` passes `target`.
+#[inline(always)]
+fn find(mut target: f64, mut weights: impl Iterator<Item = f64>) -> Option<usize> {
+    weights.position(|weight| {
+        target -= weight;
+        target < 0.0
+    })
+}

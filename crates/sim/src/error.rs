@@ -1,0 +1,39 @@
+//! Why a run cannot start or go on.
+
+use crate::{MAX_AGENT_ARRAY, MAX_LIVE_STATES};
+
+/// Why a run cannot start or go on.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The protocol is at fault.
+    #[error(transparent)]
+    Protocol(#[from] headcount_core::Error),
+    /// No engine has this name.
+    #[error("there is no engine '{0}'; use auto, agents, jump, batch or forest")]
+    UnknownEngine(String),
+    /// The agent array would need this many agents.
+    #[error(
+        "an array of {0} agents does not fit in memory (4 bytes each, at most {MAX_AGENT_ARRAY} \
+         agents); use the engine auto or a smaller n"
+    )]
+    AgentArrayTooLarge(u64),
+    /// This many states have agents at once.
+    #[error(
+        "{0} states have agents at once, and a table holds at most {MAX_LIVE_STATES}; use the \
+         engine auto or agents with n at most {MAX_AGENT_ARRAY}, or fewer states"
+    )]
+    TooManyLiveStates(usize),
+    /// The checkpoint does not belong to this simulation.
+    #[error("the checkpoint has {found} agents, not {expected}; resume it with its own settings")]
+    #[non_exhaustive]
+    ForeignCheckpoint {
+        /// The checkpoint's population.
+        found: u64,
+        /// The simulation's population.
+        expected: u64,
+    },
+    /// The run passed the last interaction that can be counted.
+    #[error("the run is still not silent after 2^127 interactions; give it a limit")]
+    Endless,
+}

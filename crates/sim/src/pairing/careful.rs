@@ -1,0 +1,105 @@
+//! Applying a collision-free batch pair by pair of states, which works for every kind of rule.
+
+use headcount_core::table::{Activity, Rule, Slot};
+use rand::SeedableRng;
+
+use super::{Keep, Pairing};
+use crate::Error;
+use crate::chain::{Chain, Mark};
+use crate::sample::{Rng, binomial};
+use crate::urn::{Group, Urn, pair_up};
+
+impl Pairing {
+    pub(super) fn meet_carefully(
+        &mut self,
+        chain: &mut Chain,
+        [initiators, responders]: [&mut Urn; 2],
+        keep: Keep,
+        kept: &mut Urn,
+    ) -> Result<(), Error> {
+        if needs_cargo(chain, initiators, responders) {
+            chain.cargo_wanted = true;
+            chain.load_urn(initiators);
+            chain.load_urn(responders);
+        }
+        // The matching gets a stream of its own, as the rules below draw from the chain's.
+        let mut rng = Rng::from_rng(&mut chain.rng);
+        let mut outcomes = Vec::new();
+        let mut result = Ok(());
+        pair_up(
+            &mut rng,
+            &initiators.counts,
+            &mut responders.counts,
+            &mut self.line,
+            |i, j, count| {
+                let (a, b) = (initiators.groups[i], responders.groups[j]);
+                if let Err(error) = split(chain, a.slot, b.slot, count, &mut outcomes) {
+                    result = Err(error);
+                }
+                for (c, d, mark, count) in outcomes.drain(..) {
+                    for (slot, keep) in [(c, keep.initiators), (d, keep.responders)] {
+                        if keep {
+                            kept.add(
+                                Group {
+                                    slot,
+                                    earlier: Some(mark),
+                                },
+                                count,
+                            );
+                        } else {
+                            chain.add(slot, count);
+                        }
+                    }
+                    // A hub's first interaction is logged along with its second.
+                    if keep.initiators == keep.responders {
+                        self.log.add_strands(a.earlier.or(b.earlier), mark, count);
+                    }
+                }
+            },
+        );
+        if kept.groups.len() > 8 {
+            kept.tidy();
+        }
+        result
+    }
+}
+
+fn needs_cargo(chain: &mut Chain, initiators: &Urn, responders: &Urn) -> bool {
+    !chain.manifest.is_empty()
+        && initiators.groups.iter().any(|a| {
+            let needs = |b: &Group| chain.table.activity(a.slot, b.slot) == Activity::NeedsCargo;
+            responders.groups.iter().any(needs)
+        })
+}
+
+/// Adds the results of `count` interactions of one pair of states to `outcomes`.
+fn split(
+    chain: &mut Chain,
+    a: Slot,
+    b: Slot,
+    count: u64,
+    outcomes: &mut Vec<(Slot, Slot, Mark, u64)>,
+) -> Result<(), Error> {
+    let entry = chain.table.compile(a, b);
+    if entry.plain().is_none()
+        && let Rule::Random(choices) = chain.table.rule(entry)
+    {
+        let (mut left, mut chance_left) = (count, 1.0);
+        for &(p, c, d) in choices {
+            let share = if p < chance_left {
+                p / chance_left
+            } else {
+                1.0
+            };
+            let chosen = binomial(&mut chain.rng, left, share);
+            outcomes.push((c, d, Mark::Change, chosen));
+            left -= chosen;
+            chance_left -= p;
+        }
+        outcomes.push((a, b, Mark::Null, left));
+    } else {
+        let (c, d, mark) = chain.interact(a, b)?;
+        outcomes.push((c, d, mark, count));
+    }
+    Ok(())
+}

@@ -1,0 +1,113 @@
+//! Finding when, within a batch, the first anomaly and the last change happened.
+//!
+//! A batch's interactions come in uniform order, as if each had an independent uniform time. Only
+//! the order within each connected *strand* affected the states. So times can be drawn afterwards,
+//! sorted within each strand, and an event's index is the number of times up to its own.
+
+use crate::Anomaly;
+use crate::chain::{Chain, Mark};
+use crate::sample::{Rng, binomial, unit};
+use crate::tuning::Fault;
+
+/// What the interactions of one batch did.
+#[derive(Default)]
+pub(crate) struct Log {
+    /// Strands of one or two interactions: the earlier mark if any, the later, and how many.
+    strands: Vec<(Option<Mark>, Mark, u64)>,
+    /// The interactions that were applied one by one, in order.
+    pub tangle: Vec<Mark>,
+    pub signalled: bool,
+}
+
+impl Log {
+    pub(super) fn clear(&mut self) {
+        self.strands.clear();
+        self.tangle.clear();
+        self.signalled = false;
+    }
+
+    pub(super) fn add_strands(&mut self, earlier: Option<Mark>, mark: Mark, count: u64) {
+        if count == 0 || earlier.max(Some(mark)) == Some(Mark::Null) {
+            return;
+        }
+        self.signalled |= earlier.max(Some(mark)) > Some(Mark::Change);
+        match self
+            .strands
+            .iter_mut()
+            .find(|strand| (strand.0, strand.1) == (earlier, mark))
+        {
+            Some(strand) => strand.2 += count,
+            None => self.strands.push((earlier, mark, count)),
+        }
+    }
+
+    /// Sets the chain's first anomaly, and its last change if that is wanted, for the batch of
+    /// `length` interactions after index `start`.
+    pub(super) fn time_events(
+        &self,
+        chain: &mut Chain,
+        start: u128,
+        length: u64,
+        last_change: bool,
+    ) {
+        let first_signal = self.signalled && chain.anomaly.is_none();
+        if !first_signal && !last_change {
+            return;
+        }
+        // Two passes over one stream, so that the times need no memory.
+        let mut replay = chain.rng.clone();
+        let (mut first, mut cause, mut last) = (f64::INFINITY, None, -1.0f64);
+        self.for_each_time(&mut chain.rng, last_change, |time, mark| {
+            if mark != Mark::Null {
+                last = last.max(time);
+            }
+            if let Mark::Signal(signal) = mark
+                && time < first
+            {
+                (first, cause) = (time, Some(signal));
+            }
+        });
+        let first = if cause.is_some() { first } else { 0.0 };
+        let (mut timed, mut up_to_first, mut up_to_last) = (0, 0, 0);
+        self.for_each_time(&mut replay, last_change, |time, _| {
+            timed += 1;
+            up_to_first += u64::from(time <= first);
+            up_to_last += u64::from(time <= last);
+        });
+        let before_first = binomial(&mut chain.rng, length - timed, first);
+        let late = chain.tuning.has(Fault::EventsAtBatchEnd);
+        let index = |rank: u64| start + u128::from(if late { length } else { rank });
+        if let Some(cause) = cause.filter(|_| first_signal) {
+            chain.anomaly = Some(Anomaly::new(cause, index(up_to_first + before_first)));
+        }
+        if last_change && last >= 0.0 {
+            let share = (last - first) / (1.0 - first);
+            let between = binomial(&mut chain.rng, length - timed - before_first, share);
+            chain.last_change = index(up_to_last + before_first + between);
+        }
+    }
+
+    /// Draws times for the tangle, and for the strands with a signal or, if wanted, any change.
+    fn for_each_time(&self, rng: &mut Rng, changes: bool, mut visit: impl FnMut(f64, Mark)) {
+        let mut times: Vec<f64> = self.tangle.iter().map(|_| unit(rng)).collect();
+        times.sort_unstable_by(f64::total_cmp);
+        times
+            .iter()
+            .zip(&self.tangle)
+            .for_each(|(&time, &mark)| visit(time, mark));
+        for &(earlier, mark, count) in &self.strands {
+            if !changes && earlier.max(Some(mark)) <= Some(Mark::Change) {
+                continue;
+            }
+            for _ in 0..count {
+                let mut time = unit(rng);
+                if let Some(earlier) = earlier {
+                    let other = unit(rng);
+                    visit(time.min(other), earlier);
+                    time = time.max(other);
+                }
+                visit(time, mark);
+            }
+        }
+    }
+}

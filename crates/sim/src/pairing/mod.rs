@@ -1,0 +1,164 @@
+//! Collision-free batches: many disjoint pairs of agents, drawn and applied as counts.
+//!
+//! Both batching engines are made of these. A batch normally goes through [`Views`]. It goes pair
+//! by pair of states instead (*carefully*) if a rule is random, signals or needs cargo, or if it
+//! might end in silence; the [`Log`] then keeps what is needed to time these events exactly.
+
+mod careful;
+mod log;
+mod views;
+
+use headcount_core::table::{Activity, Slot};
+pub(crate) use log::Log;
+pub(crate) use views::Views;
+
+use crate::Error;
+use crate::chain::Chain;
+use crate::urn::{Group, Urn};
+
+/// An effective pair of states with this many agents each outlasts a batch of mean degree at most
+/// 1, unless one state loses all but one: a chance below `4 · 128 · (1 - 1/e)^127 < 10^-22`.
+const CROWD: u64 = 128;
+
+/// Which agents of a meeting have more to do in this batch.
+#[derive(Clone, Copy)]
+pub(crate) struct Keep {
+    pub initiators: bool,
+    pub responders: bool,
+}
+
+impl Keep {
+    pub const NONE: Self = Self {
+        initiators: false,
+        responders: false,
+    };
+    pub const INITIATORS: Self = Self {
+        initiators: true,
+        responders: false,
+    };
+    pub const RESPONDERS: Self = Self {
+        initiators: false,
+        responders: true,
+    };
+    pub const BOTH: Self = Self {
+        initiators: true,
+        responders: true,
+    };
+}
+
+/// The working state of one batch. Agents go from `fresh` through meetings back to the chain.
+#[derive(Default)]
+pub(crate) struct Pairing {
+    pub views: Views,
+    pub fresh: Urn,
+    pub log: Log,
+    careful: bool,
+    /// An effective pair of crowded states, with the generation of its slots.
+    witness: Option<(Slot, Slot, u64)>,
+    may_fall_silent: bool,
+    line: Vec<u32>,
+}
+
+impl Pairing {
+    /// Decides how the next batch will be applied. `sparse` promises a mean degree of at most 1.
+    pub fn prepare(&mut self, chain: &mut Chain, sparse: bool) {
+        self.may_fall_silent = !(sparse && self.has_witness(chain));
+        self.careful = self.may_fall_silent && !chain.tuning.always_views;
+        if !self.careful {
+            self.views.cover_live(chain);
+            self.careful = !self.views.is_plain();
+        }
+    }
+
+    pub fn is_careful(&self) -> bool {
+        self.careful
+    }
+
+    /// Whether who initiates makes no difference in the next meeting of `hubs` with fresh agents.
+    pub fn is_mirrored(&mut self, chain: &mut Chain, hubs: &Urn) -> bool {
+        self.cover(chain, hubs);
+        !self.careful && self.views.is_mirrored()
+    }
+
+    /// Takes all agents out of the chain.
+    pub fn begin(&mut self, chain: &mut Chain) {
+        self.log.clear();
+        self.fresh.clear();
+        let mut take = |slot: Slot| {
+            if let Some(count) = chain.counts.get_mut(slot as usize) {
+                self.fresh.add(
+                    Group {
+                        slot,
+                        earlier: None,
+                    },
+                    std::mem::take(count),
+                );
+            }
+        };
+        if self.careful {
+            (0..chain.table.len() as Slot).for_each(take);
+        } else {
+            self.views.members().iter().for_each(|&slot| take(slot));
+        }
+        debug_assert_eq!(self.fresh.total, chain.population);
+    }
+
+    /// Pairs two equally large urns uniformly and applies the pairs. Agents to `keep` are added to
+    /// `kept`, and the others go back to the chain.
+    pub fn meet(
+        &mut self,
+        chain: &mut Chain,
+        [initiators, responders]: [&mut Urn; 2],
+        keep: Keep,
+        kept: &mut Urn,
+    ) -> Result<(), Error> {
+        if initiators.total == 0 {
+            return Ok(());
+        }
+        self.cover(chain, initiators);
+        self.cover(chain, responders);
+        if self.careful {
+            return self.meet_carefully(chain, [initiators, responders], keep, kept);
+        }
+        self.views
+            .meet(chain, [initiators, responders], keep, kept, &mut self.line);
+        Ok(())
+    }
+
+    /// Returns the untouched agents, and accounts for a batch of `length` interactions.
+    pub fn finish(&mut self, chain: &mut Chain, length: u64) {
+        for (group, count) in self.fresh.iter() {
+            chain.counts[group.slot as usize] += count;
+        }
+        let start = chain.interactions;
+        chain.interactions += u128::from(length);
+        if self.may_fall_silent {
+            chain.check_silence();
+        }
+        if chain.silent && !self.careful {
+            chain.last_change = chain.interactions;
+        }
+        let last_change = chain.silent && self.careful;
+        self.log.time_events(chain, start, length, last_change);
+    }
+
+    /// Earlier meetings of this batch may have made states that the views do not know.
+    #[inline]
+    fn cover(&mut self, chain: &mut Chain, urn: &Urn) {
+        if !self.careful && !self.views.covers(urn) {
+            self.views.extend(chain, urn);
+            self.careful = !self.views.is_plain();
+        }
+    }
+
+    fn has_witness(&mut self, chain: &mut Chain) -> bool {
+        let holds = |&(a, b, generation): &(Slot, Slot, u64)| {
+            generation == chain.generation && chain.count(a).min(chain.count(b)) >= CROWD
+        };
+        if !self.witness.as_ref().is_some_and(holds) && chain.population >= CROWD {
+            let pair = chain.find_pair(Activity::Effective, CROWD);
+            self.witness = pair.map(|(a, b)| (a, b, chain.generation));
+        }
+        self.witness.is_some()
+    }
+}

@@ -1,0 +1,158 @@
+//! Rejection from a normal envelope, for binomial and hypergeometric laws with a mean of 10 or
+//! more. Most draws take no logarithm.
+//!
+//! Both laws are `1 / Π cell!` times a geometric factor, where each cell of a table moves by
+//! `±δ` as the value leaves its centre. Centre the cells at the `y` where the first-order terms
+//! cancel, and let `h = Σ 1/y`, `g(u) = (1+u) ln(1+u) - u`. Then, up to a constant,
+//!
+//! ```text
+//! ln P = -Σ y g(±δ/y) - Σ remainder(cell).
+//! ```
+//!
+//! Bernstein's bound `g(u) >= u² / (2 + 2|u|/3)` puts this below `h/12 - hδ² / (2 + 2h|δ|/3)`,
+//! which in turn lies below the envelope: a slightly wide normal with exponential tails. While
+//! `h|δ| <= 1/2`, the cubic Taylor polynomial is at most `h³δ⁴/8` too high and `h/12` too low.
+
+use rand::Rng as _;
+use rand_distr::{Distribution, Exp1, StandardNormal};
+
+use super::stirling::{entropy, remainder};
+use super::{Rng, unit_from};
+
+/// The envelope's standard deviation exceeds the law's by this much.
+const WIDENING: f64 = 0.75;
+/// The envelope is raised by this over the standard deviation, in logarithms.
+const LIFT: f64 = 0.1;
+const TAIL_START: f64 = 3.0;
+const TAIL_RATE: f64 = 2.0;
+/// Of 2048 proposals, this many come from the tails.
+const TAIL_SHARE: u64 = 12;
+/// `-ln(12/2036 · √(2π))`: the tails' height at their start, given their share.
+const TAIL_DEPTH: f64 = 4.214_897_194_677_74;
+
+/// A law by the shape of its logarithm near the centre.
+pub(super) struct Bell {
+    /// The `y` of the cell that is drawn: its centre plus one half.
+    pub centre: f64,
+    /// `1 / h`.
+    pub variance: f64,
+    /// `Σ ±1/y²`, divided by `h²`.
+    pub skew: f64,
+    /// The largest possible value.
+    pub max: u64,
+}
+
+/// One cell at a proposed value: its `y`, its direction, and its count.
+pub(super) type Cell = (f64, f64, u64);
+
+impl Bell {
+    #[inline(always)]
+    pub(super) fn sample<const N: usize>(
+        &self,
+        rng: &mut Rng,
+        cells: impl Fn(u64) -> [Cell; N],
+    ) -> u64 {
+        let (deviation, h) = (self.variance.sqrt(), 1.0 / self.variance);
+        let lift = h * (LIFT * deviation + 1.0 / 12.0);
+        loop {
+            let bits = rng.next_u64();
+            let (z, depth) = if bits & 2047 >= TAIL_SHARE {
+                let z: f64 = StandardNormal.sample(rng);
+                if z.abs() > TAIL_START {
+                    continue;
+                }
+                (z, 0.5 * z * z)
+            } else {
+                tail(rng, bits & 1 == 0)
+            };
+            let position = self.centre + (deviation + WIDENING) * z;
+            let k = position as i64;
+            if position < 0.0 || k as u64 > self.max {
+                continue;
+            }
+            let delta = k as f64 - (self.centre - 0.5);
+            let (u, offset) = (unit_from(bits), depth - lift);
+            let slope = h * delta;
+            if slope.abs() <= 0.5 {
+                let square = slope * delta;
+                let cubic = offset + square * (slope * self.skew * (1.0 / 6.0) - 0.5);
+                let (low, high) = (cubic - square * slope * slope * 0.125, cubic + h / 12.0);
+                // 1 + x <= exp(x) <= 1 / (1 - x).
+                if u < 1.0 + low {
+                    return k as u64;
+                }
+                if u * (1.0 - high) > 1.0 {
+                    continue;
+                }
+                let log_u = u.ln();
+                if log_u < low {
+                    return k as u64;
+                }
+                if log_u > high {
+                    continue;
+                }
+            }
+            if u.ln() < offset + log_mass(&cells(k as u64), delta) {
+                return k as u64;
+            }
+        }
+    }
+}
+
+#[cold]
+fn tail(rng: &mut Rng, upper: bool) -> (f64, f64) {
+    let excess: f64 = Exp1.sample(rng);
+    let z = TAIL_START + excess / TAIL_RATE;
+    (if upper { z } else { -z }, TAIL_DEPTH + excess)
+}
+
+#[cold]
+fn log_mass(cells: &[Cell], delta: f64) -> f64 {
+    -cells
+        .iter()
+        .map(|&(y, sign, count)| y * entropy(sign * delta / y) + remainder(count))
+        .sum::<f64>()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tails_height_matches_their_share_of_proposals() {
+        let odds = TAIL_SHARE as f64 / (2048 - TAIL_SHARE) as f64;
+        let height = odds * std::f64::consts::TAU.sqrt() * TAIL_RATE / 2.0;
+        assert!((TAIL_DEPTH + height.ln()).abs() < 1e-14, "{}", -height.ln());
+    }
+
+    #[test]
+    fn the_envelope_lies_above_bernsteins_bound_for_every_variance() {
+        // The smallest variance is 10/4. Bernstein's bound is concave, so beyond the grid it
+        // keeps falling faster than the tails.
+        for deviation in (0..400).map(|i| 2.5f64.sqrt() * 1.045f64.powi(i)) {
+            for t in (0..4000).map(|i| f64::from(i) / 200.0) {
+                let z = (t * deviation + 0.5) / (deviation + WIDENING);
+                let tail = TAIL_DEPTH + TAIL_RATE * (z - TAIL_START);
+                let normal = 0.5 * z.min(TAIL_START).powi(2);
+                let depth = if z > TAIL_START {
+                    tail.max(normal)
+                } else {
+                    normal
+                };
+                let bernstein = t * t / (2.0 + 2.0 * t / deviation / 3.0);
+                assert!(
+                    depth - LIFT / deviation <= bernstein,
+                    "σ = {deviation}, t = {t}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn the_cubic_is_within_its_stated_error() {
+        for u in (-500..=500).map(|i| f64::from(i) / 1000.0) {
+            let error = entropy(u) - (u * u / 2.0 - u.powi(3) / 6.0);
+            assert!((0.0..=u.powi(4) / 8.0).contains(&error), "u = {u}");
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! The geometric law, for success probabilities down to 10^-30.
+
+use rand::RngExt;
+use rand_distr::{Distribution, Exp1};
+
+use super::{Rng, unit};
+
+/// Below this rate a rounded exponential has too few digits to fix the last ones of the result.
+const FINE_RATE: f64 = 1.0 / (1u64 << 36) as f64;
+
+/// The number of failures before the first success, if each try succeeds with probability `p > 0`.
+#[inline]
+pub fn geometric(rng: &mut Rng, p: f64) -> u128 {
+    if p >= 1.0 {
+        return 0;
+    }
+    // The series for -ln(1 - p) is exact to the last bit here, and spares a logarithm.
+    let rate = if p < 1e-3 {
+        p * (1.0 + p * (0.5 + p * (1.0 / 3.0 + p * (0.25 + p * (0.2 + p * (1.0 / 6.0))))))
+    } else {
+        -(-p).ln_1p()
+    };
+    if rate < FINE_RATE {
+        return in_blocks(rng, rate);
+    }
+    let exponential: f64 = Exp1.sample(rng);
+    (exponential / rate) as i64 as u128
+}
+
+/// Whole blocks and the rest within a block are independent, as the law has no memory.
+#[cold]
+fn in_blocks(rng: &mut Rng, rate: f64) -> u128 {
+    let bits = (-rate.log2()) as u32 - 16;
+    let exponential: f64 = Exp1.sample(rng);
+    let blocks = (exponential / (rate * f64::from(bits).exp2())) as u128;
+    loop {
+        let rest = rng.random::<u128>() >> (128 - bits);
+        if unit(rng) < (-rate * rest as f64).exp() {
+            return (blocks << bits) + rest;
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! The plan of a run.
+
+use std::sync::{Arc, OnceLock};
+
+use headcount_core::table::{States, Table};
+use headcount_core::{Protocol, population};
+
+use crate::tuning::Tuning;
+use crate::{Checkpoint, Engine, Error, MAX_AGENT_ARRAY, Outcome, Run};
+
+/// A protocol with at most this many reachable states is compiled whole, once for all its runs.
+const MAX_WHOLE_STATES: usize = 256;
+
+/// The settings of a run. Clones are cheap and share the compiled table, so build one and clone it
+/// for each trial.
+pub struct Simulation<P: Protocol> {
+    protocol: Arc<P>,
+    whole_table: Arc<OnceLock<Option<Table<States<P>>>>>,
+    seed: u64,
+    pub(crate) engine: Engine,
+    pub(crate) limit: Option<u128>,
+    pub(crate) stop_at_anomaly: bool,
+    pub(crate) tuning: Tuning,
+}
+
+impl<P: Protocol> Clone for Simulation<P> {
+    fn clone(&self) -> Self {
+        Self {
+            protocol: Arc::clone(&self.protocol),
+            whole_table: Arc::clone(&self.whole_table),
+            ..*self
+        }
+    }
+}
+
+impl<P: Protocol> Simulation<P> {
+    /// A run to silence with seed 0 and [`Engine::Auto`].
+    pub fn new(protocol: P) -> Self {
+        Self {
+            protocol: Arc::new(protocol),
+            whole_table: Arc::default(),
+            seed: 0,
+            engine: Engine::Auto,
+            limit: None,
+            stop_at_anomaly: false,
+            tuning: Tuning::default(),
+        }
+    }
+
+    /// The protocol being simulated.
+    pub fn protocol(&self) -> &P {
+        &self.protocol
+    }
+
+    /// Sets the seed. With the other settings it fixes the run, within one version.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Sets the engine.
+    #[must_use]
+    pub fn engine(self, engine: Engine) -> Self {
+        Self { engine, ..self }
+    }
+
+    /// Stops after exactly this many interactions, unless silence comes first.
+    #[must_use]
+    pub fn until_interactions(self, limit: u128) -> Self {
+        Self {
+            limit: Some(limit),
+            ..self
+        }
+    }
+
+    /// Ends the run with the step in which the first anomaly falls. The anomaly's time is exact.
+    #[must_use]
+    pub fn stop_at_anomaly(self, stop_at_anomaly: bool) -> Self {
+        Self {
+            stop_at_anomaly,
+            ..self
+        }
+    }
+
+    /// Runs to the end. Without a limit, that never comes for a protocol that never falls silent.
+    pub fn run(&self) -> Result<Outcome<P::State>, Error> {
+        let mut run = self.start()?;
+        while run.step()? {}
+        Ok(run.outcome())
+    }
+
+    /// Begins a run, to be advanced step by step.
+    pub fn start(&self) -> Result<Run<P>, Error> {
+        let mut counts = self.protocol.initial();
+        counts.retain(|(_, count)| *count > 0);
+        self.begin(Checkpoint::new(counts, 0, None, self.seed))
+    }
+
+    /// Goes on from [`Run::checkpoint`]. With the same settings, it does what that run did.
+    pub fn resume(&self, checkpoint: Checkpoint<P::State>) -> Result<Run<P>, Error> {
+        let (found, expected) = (
+            population(&checkpoint.counts)?,
+            population(&self.protocol.initial())?,
+        );
+        if found != expected {
+            return Err(Error::ForeignCheckpoint { found, expected });
+        }
+        self.begin(checkpoint)
+    }
+
+    fn begin(&self, checkpoint: Checkpoint<P::State>) -> Result<Run<P>, Error> {
+        let n = population(&checkpoint.counts)?;
+        if self.engine == Engine::Agents && n > MAX_AGENT_ARRAY {
+            return Err(Error::AgentArrayTooLarge(n));
+        }
+        Ok(Run::new(self.clone(), checkpoint))
+    }
+
+    pub(crate) fn new_table(&self) -> Table<States<P>> {
+        let whole = self.whole_table.get_or_init(|| {
+            let mut initial = self.protocol.initial();
+            initial.retain(|(_, count)| *count > 0);
+            Table::whole(Arc::clone(&self.protocol), &initial, MAX_WHOLE_STATES)
+        });
+        whole
+            .clone()
+            .unwrap_or_else(|| Table::new(Arc::clone(&self.protocol)))
+    }
+}

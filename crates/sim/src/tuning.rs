@@ -1,0 +1,42 @@
+//! Switches that let tests reach, at a small n, what only a large n would bring about.
+
+/// Departures from the normal choices. None changes the law of a run, except a [`Fault`].
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Tuning {
+    /// The forest's mean degree, in place of the cost model's.
+    pub degree: Option<f64>,
+    /// `auto` picks a random engine after every few interactions.
+    pub restless: bool,
+    /// Cargo is stripped before every step, even if a rule is about to ask for it.
+    pub always_strip: bool,
+    /// Batches use views even where they might end in silence, whose time is then rounded up.
+    pub always_views: bool,
+    #[cfg(test)]
+    pub fault: Option<Fault>,
+}
+
+/// Deliberate errors, with which the tests show that they would notice one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fault {
+    AgentMeetsItself,
+    JumpSkipsOneMore,
+    BatchCollidesWithFreshOnly,
+    ForestKeepsEdgeOrder,
+    HubsAlwaysInitiate,
+    ViewsIgnoreResponders,
+    EventsAtBatchEnd,
+    CargoReversed,
+}
+
+impl Tuning {
+    #[cfg(test)]
+    pub fn has(&self, fault: Fault) -> bool {
+        self.fault == Some(fault)
+    }
+
+    #[cfg(not(test))]
+    #[inline(always)]
+    pub fn has(&self, _: Fault) -> bool {
+        false
+    }
+}
