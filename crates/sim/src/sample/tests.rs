@@ -1,1 +1,146 @@
+//! The samplers against their exact laws, which are built here from ratios of neighbouring masses.
 
+use std::collections::BTreeMap;
+
+use rand::SeedableRng;
+use statrs::distribution::{ContinuousCDF, Normal};
+
+use super::hypergeometric::chance_of_none;
+use super::{Rng, binomial, geometric, hypergeometric};
+use crate::tests::chi_square::{SIGNIFICANCE, against_law, histogram};
+
+const SAMPLES: usize = 400_000;
+
+fn samples<K: Ord>(mut draw: impl FnMut(&mut Rng) -> K) -> BTreeMap<K, u64> {
+    let mut rng = Rng::seed_from_u64(1);
+    histogram((0..SAMPLES).map(|_| draw(&mut rng)))
+}
+
+/// The p-value against the law on `low..=high` with `P(k + 1) / P(k) = ratio(k)`. Masses are
+/// multiplied out from the mean, and summed in bins of about a twentieth of a deviation.
+fn p_value(draw: impl Fn(&mut Rng) -> u64, (low, high): (u64, u64), mean: f64, deviation: f64, ratio: impl Fn(u64) -> f64) -> f64 {
+    let shift = (deviation / 20.0).max(1.0).log2() as u32;
+    let start = (mean as u64).clamp(low, high);
+    let mut law = BTreeMap::from([(start >> shift, 1.0)]);
+    for upward in [true, false] {
+        let (mut k, mut mass, mut bin) = (start, 1.0, 0.0);
+        while k != if upward { high } else { low } && mass > 1e-13 {
+            let next = if upward { k + 1 } else { k - 1 };
+            mass *= if upward { ratio(k) } else { 1.0 / ratio(next) };
+            if next >> shift != k >> shift {
+                *law.entry(k >> shift).or_default() += std::mem::take(&mut bin);
+            }
+            (k, bin) = (next, bin + mass);
+        }
+        *law.entry(k >> shift).or_default() += bin;
+    }
+    let total: f64 = law.values().sum();
+    law.values_mut().for_each(|mass| *mass /= total);
+    against_law(&samples(|rng| draw(rng) >> shift), &law)
+}
+
+fn against_hypergeometric((total, marked, drawn): (u64, u64, u64), draw: impl Fn(&mut Rng) -> u64) -> f64 {
+    let (p, r) = (marked as f64 / total as f64, drawn as f64 / total as f64);
+    let mean = p * drawn as f64;
+    let ratio = |k| (marked - k) as f64 * (drawn - k) as f64 / ((k + 1) as f64 * (total + k + 1 - marked - drawn) as f64);
+    let range = ((marked + drawn).saturating_sub(total), marked.min(drawn));
+    p_value(draw, range, mean, (mean * (1.0 - p) * (1.0 - r)).sqrt(), ratio)
+}
+
+fn against_binomial(n: u64, p: f64, draw: impl Fn(&mut Rng) -> u64) -> f64 {
+    let ratio = |k| (n - k) as f64 / (k + 1) as f64 * p / (1.0 - p);
+    p_value(draw, (0, n), n as f64 * p, (n as f64 * p * (1.0 - p)).sqrt(), ratio)
+}
+
+#[test]
+fn hypergeometric_draws_follow_their_law() {
+    const HUGE: u64 = 1_000_000_000_000_000;
+    for case in [
+        (2, 1, 1),
+        (5, 5, 3),
+        (10, 7, 9),
+        (40, 20, 20),
+        (45, 21, 21),
+        (100, 50, 49),
+        (100, 80, 70),
+        (1000, 99, 100),
+        (1000, 101, 100),
+        (10_000, 700, 9000),
+        (1_000_000, 5000, 3000),
+        (1 << 39, 1 << 38, 1000),
+        (1 << 40, 1 << 39, 1 << 38),
+        (HUGE, 3, HUGE / 2),
+        (HUGE, 25, HUGE / 3),
+        (HUGE, 10_000_000, 2_000_000),
+        (HUGE, 90_000_000, 100_000_000),
+        (HUGE, 110_000_000, 100_000_000),
+        (HUGE, HUGE - 1_000_000_000, HUGE - 50_000_000),
+        (HUGE, HUGE / 2, HUGE / 2),
+        (5_277_655_813_324_800, 527_765_581_332_480, 52_776_558_133_248),
+    ] {
+        let p = against_hypergeometric(case, |rng| hypergeometric(rng, case.0, case.1, case.2));
+        assert!(p > SIGNIFICANCE, "{case:?}: p = {p}");
+    }
+}
+
+#[test]
+fn binomial_draws_follow_their_law() {
+    for (n, chance) in [
+        (1, 0.3),
+        (19, 0.5),
+        (20, 0.5),
+        (100, 0.099),
+        (100, 0.9),
+        (5000, 0.3),
+        (16_000_000, 3.144_475_314_855_856_6e-10),
+        (2_517_438_726, 0.999_999_999_999_999_4),
+        (1_000_000_000_000_000, 1e-14),
+        (1_000_000_000_000_000, 3e-15),
+        (1_000_000_000_000_000, 0.01),
+    ] {
+        let p = against_binomial(n, chance, |rng| binomial(rng, n, chance));
+        assert!(p > SIGNIFICANCE, "{n} at {chance}: p = {p}");
+    }
+    let rng = &mut Rng::seed_from_u64(1);
+    assert_eq!([binomial(rng, 9, 0.0), binomial(rng, 9, 1.0), binomial(rng, 0, 0.4)], [0, 9, 0]);
+}
+
+#[test]
+fn the_usual_approximations_are_rejected() {
+    let with_replacement = |rng: &mut Rng| binomial(rng, 100, 0.101);
+    assert!(against_hypergeometric((1000, 101, 100), with_replacement) < SIGNIFICANCE);
+    let normal = Normal::new(100.0, 90f64.sqrt()).unwrap();
+    let rounded = |rng: &mut Rng| normal.inverse_cdf(super::unit(rng)).round() as u64;
+    assert!(against_binomial(1000, 0.1, rounded) < SIGNIFICANCE);
+}
+
+#[test]
+fn the_chance_of_no_marked_item_is_right_to_twelve_digits() {
+    for (total, many, few) in [(45, 21, 21), (200, 60, 30), (10_000, 400, 200), (1 << 50, 1 << 48, 30), (1 << 50, 1 << 37, 50_000)] {
+        let log: f64 = (0..few).map(|i| (-(many as f64) / (total - i) as f64).ln_1p()).sum();
+        let error = chance_of_none(total, many, few) / log.exp() - 1.0;
+        assert!(error.abs() < 1e-12, "{total}, {many}, {few}: {error}");
+    }
+}
+
+fn against_geometric(p: f64, draw: impl Fn(&mut Rng) -> u128) -> f64 {
+    let width = (0.1 / p).ceil();
+    let beyond = |bin: u128| (bin as f64 * width * (-p).ln_1p()).exp();
+    let law = (0..400).map(|bin| (bin, beyond(bin) - beyond(bin + 1))).collect();
+    against_law(&samples(|rng| draw(rng) / width as u128), &law)
+}
+
+#[test]
+fn geometric_draws_follow_their_law() {
+    for chance in [0.9, 0.2, 1.1e-3, 0.9e-3, 1e-10, 1e-12, 1e-30] {
+        let p = against_geometric(chance, |rng| geometric(rng, chance));
+        assert!(p > SIGNIFICANCE, "{chance}: p = {p}");
+    }
+    assert!(against_geometric(0.2, |rng| geometric(rng, 1.0 - (-0.2f64).exp())) < SIGNIFICANCE);
+}
+
+#[test]
+fn the_last_digits_of_a_huge_wait_are_uniform() {
+    let law = (0..16).map(|digit| (digit, 1.0 / 16.0)).collect();
+    assert!(against_law(&samples(|rng| geometric(rng, 1e-30) % 16), &law) > SIGNIFICANCE);
+}

@@ -1,1 +1,19 @@
+//! Statistical tests of the engines. They sit inside the crate to reach its `Tuning`.
 
+pub(crate) mod chi_square;
+mod exact_chain;
+mod known_laws;
+mod runs;
+mod small_chains;
+mod toys;
+
+use headcount_core::Protocol;
+
+use crate::tuning::Tuning;
+use crate::{Engine, Simulation};
+
+fn tuned<P: Protocol>(protocol: P, engine: Engine, tuning: Tuning) -> Simulation<P> {
+    let mut simulation = Simulation::new(protocol).engine(engine);
+    simulation.tuning = tuning;
+    simulation
+}

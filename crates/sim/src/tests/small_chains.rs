@@ -1,0 +1,141 @@
+//! Every engine against the exact chain: counts, first anomaly and time of silence, jointly.
+
+use std::collections::BTreeMap;
+
+use headcount_core::Transition;
+
+use super::chi_square::{SIGNIFICANCE, against_law, histogram};
+use super::exact_chain::{Ending, law};
+use super::toys::Toy;
+use super::tuned;
+use crate::Engine;
+use crate::tuning::{Fault, Tuning};
+
+const SAMPLES: u64 = 20_000;
+
+type Case = (Toy, u128);
+
+fn p_value((toy, interactions): &Case, engine: Engine, tuning: Tuning) -> f64 {
+    let visible = |ending: Ending| match tuning.always_views {
+        true => Ending { silent_since: ending.silent_since.map(|_| 0), ..ending },
+        false => ending,
+    };
+    let simulation = tuned(toy.clone(), engine, tuning).until_interactions(*interactions);
+    let observed = histogram((0..SAMPLES).map(|seed| {
+        let outcome = simulation.clone().seed(seed).run().unwrap();
+        assert!(outcome.silent || outcome.interactions == *interactions);
+        visible(Ending::of(&outcome, toy.initial.len()))
+    }));
+    let mut expected = BTreeMap::new();
+    for (ending, p) in law(toy, *interactions) {
+        *expected.entry(visible(ending)).or_default() += p;
+    }
+    against_law(&observed, &expected)
+}
+
+fn assert_exact(cases: &[Case], engine: Engine, tuning: Tuning) {
+    for (index, case) in cases.iter().enumerate() {
+        let p = p_value(case, engine, tuning);
+        assert!(p > SIGNIFICANCE, "case {index} under {engine} with {tuning:?}: p = {p}");
+    }
+}
+
+fn assert_caught(cases: &[Case], engine: Engine, tuning: Tuning, fault: Fault) {
+    let tuning = Tuning { fault: Some(fault), ..tuning };
+    assert!(cases.iter().any(|case| p_value(case, engine, tuning) < SIGNIFICANCE), "{fault:?}");
+}
+
+fn general_cases() -> Vec<Case> {
+    let signal_late = |a, b| match (a, b) {
+        (0, 0) => Transition::To(1, 0),
+        (0, 1) => Transition::Anomaly("late", 2, 2),
+        _ => Transition::Null,
+    };
+    vec![
+        (Toy::deterministic(1, &[1, 1, 0], 0.0), 5),
+        (Toy::deterministic(2, &[2, 1, 0], 0.2), 4),
+        (Toy::deterministic(3, &[4, 3, 1, 0], 0.5), 9),
+        (Toy::deterministic(4, &[20, 6, 4], 0.1), 25),
+        (Toy::motley(5, &[1, 0, 1]), 4),
+        (Toy::motley(6, &[1, 1, 1]), 5),
+        (Toy::motley(7, &[6, 3, 1]), 8),
+        (Toy::slow_leader(3), 6),
+        (Toy::slow_leader(7), 60),
+        (Toy::epidemic(9), 50),
+        (Toy::rock_paper_scissors(&[5, 4, 3]), 20),
+        (Toy::new(&[14, 0, 0], signal_late), 12),
+    ]
+}
+
+fn view_cases() -> Vec<Case> {
+    let mut cases = general_cases();
+    cases.extend([
+        (Toy::with_views(8, &[1, 1, 1, 1, 0, 1]), 3),
+        (Toy::with_views(9, &[3, 2, 0, 1, 1, 2]), 4),
+        (Toy::new(&[2, 2, 2, 1, 1, 0], |a, b| Transition::To((a + b / 3 + 1) % 6, (b + a / 3 + 1) % 6)), 5),
+    ]);
+    cases
+}
+
+fn cargo_cases() -> Vec<Case> {
+    vec![(Toy::with_cargo(&[2, 0, 0, 1, 0, 0]), 9), (Toy::with_cargo(&[4, 1, 0, 1, 2, 0]), 10)]
+}
+
+fn with_degree(degree: f64) -> Tuning {
+    Tuning { degree: Some(degree), ..Tuning::default() }
+}
+
+#[test]
+fn agents_samples_the_chain() {
+    assert_exact(&general_cases(), Engine::Agents, Tuning::default());
+    assert_caught(&general_cases(), Engine::Agents, Tuning::default(), Fault::AgentMeetsItself);
+}
+
+#[test]
+fn jump_samples_the_chain() {
+    assert_exact(&general_cases(), Engine::Jump, Tuning::default());
+    assert_caught(&general_cases(), Engine::Jump, Tuning::default(), Fault::JumpSkipsOneMore);
+}
+
+#[test]
+fn batch_samples_the_chain() {
+    assert_exact(&general_cases(), Engine::Batch, Tuning::default());
+    assert_caught(&general_cases(), Engine::Batch, Tuning::default(), Fault::BatchCollidesWithFreshOnly);
+}
+
+#[test]
+fn forest_samples_the_chain_where_stars_are_common() {
+    assert_exact(&general_cases(), Engine::Forest, with_degree(0.7));
+    assert_caught(&general_cases(), Engine::Forest, with_degree(0.7), Fault::HubsAlwaysInitiate);
+    assert_caught(&general_cases(), Engine::Forest, with_degree(0.7), Fault::EventsAtBatchEnd);
+}
+
+#[test]
+fn forest_samples_the_chain_where_cycles_and_loops_are_common() {
+    assert_exact(&general_cases(), Engine::Forest, with_degree(3.0));
+    assert_caught(&general_cases(), Engine::Forest, with_degree(3.0), Fault::ForestKeepsEdgeOrder);
+}
+
+#[test]
+fn auto_samples_the_chain_however_often_it_switches() {
+    assert_exact(&general_cases(), Engine::Auto, Tuning::default());
+    assert_exact(&general_cases(), Engine::Auto, Tuning { restless: true, ..Tuning::default() });
+}
+
+#[test]
+fn views_keep_the_law() {
+    let tuning = Tuning { always_views: true, ..with_degree(0.7) };
+    assert_exact(&view_cases(), Engine::Forest, tuning);
+    assert_exact(&view_cases(), Engine::Batch, tuning);
+    assert_caught(&view_cases(), Engine::Forest, tuning, Fault::ViewsIgnoreResponders);
+}
+
+#[test]
+fn cargo_keeps_the_law() {
+    let tuning = Tuning { always_strip: true, restless: true, ..with_degree(0.9) };
+    for &engine in Engine::ALL {
+        assert_exact(&cargo_cases(), engine, tuning);
+        assert_exact(&cargo_cases(), engine, Tuning::default());
+    }
+    assert_caught(&cargo_cases(), Engine::Auto, tuning, Fault::CargoReversed);
+}
