@@ -1,0 +1,65 @@
+//! The lines of a trial file. `docs/files.md` specifies them.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Point, Record, Shard, Stop};
+
+pub(crate) const FORMAT: &str = "headcount-trials";
+pub(crate) const VERSION: u64 = 1;
+
+/// Describes the trial lines that follow it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Header {
+    format: String,
+    version: u64,
+    /// The version of the program that wrote those lines.
+    pub headcount: String,
+    pub seed: u64,
+    pub shard: Shard,
+    pub stop: Stop,
+    pub points: Vec<Point>,
+}
+
+impl Header {
+    pub fn new(seed: u64, shard: Shard, stop: Stop, points: Vec<Point>) -> Self {
+        Self {
+            format: FORMAT.to_owned(),
+            version: VERSION,
+            headcount: env!("CARGO_PKG_VERSION").to_owned(),
+            seed,
+            shard,
+            stop,
+            points,
+        }
+    }
+}
+
+pub(crate) fn write_line(text: &mut Vec<u8>, line: &impl Serialize) {
+    serde_json::to_writer(&mut *text, line).expect("all keys are strings, and memory takes any");
+    text.push(b'\n');
+}
+
+/// `point` is a place in the header's list.
+pub(crate) fn write_trial(
+    text: &mut Vec<u8>,
+    record: &Record,
+    point: usize,
+    spent_seconds: Option<f64>,
+) {
+    #[derive(Serialize)]
+    struct Line<'a> {
+        #[serde(flatten)]
+        record: &'a Record,
+        point: usize,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        spent_seconds: Option<f64>,
+    }
+    write_line(
+        text,
+        &Line {
+            record,
+            point,
+            spent_seconds,
+        },
+    );
+}

@@ -1,0 +1,35 @@
+//! Many independent runs of a protocol in parallel, and what they say about its failure rate.
+//!
+//! [`Trials`] runs one point of an experiment and gives a [`Summary`]. A [`TrialFile`] stores
+//! trials as they finish, [`Report`] merges such files, and [`Series`] fits exponents.
+//!
+//! ```
+#![doc = include_str!("../examples/own_protocol.rs")]
+//! ```
+
+mod error;
+mod file;
+mod fit;
+mod interval;
+mod plan;
+mod point;
+mod record;
+mod report;
+mod runner;
+mod seed;
+mod summary;
+mod tally;
+mod trials;
+
+pub use error::Error;
+pub use file::TrialFile;
+pub use fit::{Exponent, Fits, Series};
+pub use headcount_sim::{Engine, Outcome};
+pub use interval::{Method, Rate};
+pub use plan::{Shard, Stop};
+pub use point::Point;
+pub use record::{AnomalyRecord, Params, Record};
+pub use report::Report;
+pub use runner::Progress;
+pub use summary::{Ending, FailedTrial, Summary, Times};
+pub use trials::Trials;

@@ -1,0 +1,62 @@
+//! One point of a sweep: everything that decides the law of a trial.
+
+use std::collections::BTreeMap;
+use std::fmt::{self, Display};
+
+use serde::{Deserialize, Serialize};
+
+use crate::Params;
+
+/// What a set of trials simulates. [`Trials`](crate::Trials) builds it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Point {
+    /// The protocol's name.
+    pub protocol: String,
+    /// The number of agents.
+    pub n: u64,
+    /// The protocol's parameters, defaults included.
+    pub params: Params,
+    /// The settings as the user gave them, such as `x` = `51%`. They name the point's series.
+    pub given: BTreeMap<String, String>,
+    /// A digest of the protocol's rules. If present, it identifies them in place of the name.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fingerprint: Option<String>,
+    /// The name of the engine.
+    pub engine: String,
+    /// The number of interactions at which a trial is cut off.
+    pub until_interactions: Option<u128>,
+    /// Whether a trial ends at its first anomaly.
+    pub stop_at_anomaly: bool,
+}
+
+impl Point {
+    /// What tells this protocol from others. A rule file may move, so its path does not.
+    pub(crate) fn source(&self) -> &str {
+        self.fingerprint.as_ref().unwrap_or(&self.protocol)
+    }
+
+    /// The protocol with its input, as text. Stored seeds derive from it, so it must not change.
+    pub(crate) fn input(&self) -> String {
+        let params: BTreeMap<_, _> = self.params.iter().collect();
+        serde_json::json!([self.source(), self.n, params]).to_string()
+    }
+
+    /// Equal for two points exactly if their trials may be counted together.
+    pub(crate) fn identity(&self) -> String {
+        let settings = (&self.engine, self.until_interactions, self.stop_at_anomaly);
+        format!("{}{settings:?}", self.input())
+    }
+
+    /// Whether the two points differ at most in how they were written down.
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        self.n == other.n && self.identity() == other.identity()
+    }
+}
+
+impl Display for Point {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} n={}", self.protocol, self.n)?;
+        (self.given.iter()).try_for_each(|(name, value)| write!(f, " {name}={value}"))
+    }
+}

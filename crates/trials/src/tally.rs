@@ -1,0 +1,186 @@
+//! Counting trials in the order of their indices, whatever order they finish in.
+
+use std::collections::BTreeMap;
+
+use hashbrown::HashMap;
+
+use crate::seed::Seeds;
+use crate::{Ending, FailedTrial, Method, Point, Rate, Record, Shard, Stop, Summary, Times};
+
+/// The little that statistics need of a trial.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Trial {
+    pub index: u64,
+    pub time: f64,
+    pub cause: Option<Box<str>>,
+    pub silent: bool,
+    /// Whether it ended right, if that is known.
+    pub right: Option<bool>,
+}
+
+impl Trial {
+    /// The user's test decides if there is one. Otherwise only silence makes an output final.
+    pub fn verdict(silent: bool, correct: Option<bool>, passed: Option<bool>) -> Option<bool> {
+        passed.or(silent.then_some(correct != Some(false)))
+    }
+
+    pub fn of_record(index: u64, record: &Record) -> Self {
+        Self {
+            index,
+            time: record.parallel_time,
+            cause: record.anomaly.as_ref().map(|first| (*first.cause).into()),
+            silent: record.silent,
+            right: Self::verdict(record.silent, record.correct, record.passed),
+        }
+    }
+
+    pub fn failed(&self) -> bool {
+        self.cause.is_some() || self.right == Some(false)
+    }
+}
+
+/// Running totals. Memory grows with the number of distinct times, not of trials.
+pub(crate) struct Tally {
+    point: Point,
+    pub trials: u64,
+    pub failures: u64,
+    wrong: u64,
+    unfinished: u64,
+    cut_off: u64,
+    causes: BTreeMap<String, u64>,
+    time_bits: HashMap<u64, u64>,
+    first_failure: Option<FailedTrial>,
+}
+
+impl Tally {
+    pub fn new(point: Point) -> Self {
+        Self {
+            point,
+            trials: 0,
+            failures: 0,
+            wrong: 0,
+            unfinished: 0,
+            cut_off: 0,
+            causes: BTreeMap::new(),
+            time_bits: HashMap::new(),
+            first_failure: None,
+        }
+    }
+
+    pub fn add(&mut self, trial: &Trial, seeds: &Seeds) {
+        self.trials += 1;
+        self.wrong += u64::from(trial.right == Some(false));
+        if trial.failed() {
+            self.failures += 1;
+            self.first_failure.get_or_insert_with(|| FailedTrial {
+                trial: trial.index,
+                seed: seeds.of(trial.index),
+            });
+        } else if trial.right.is_none() {
+            self.unfinished += 1;
+        }
+        if let Some(cause) = &trial.cause {
+            *self.causes.entry(cause.to_string()).or_default() += 1;
+        }
+        if !(self.point.stop_at_anomaly && trial.cause.is_some()) {
+            self.cut_off += u64::from(!trial.silent);
+            *self.time_bits.entry(trial.time.to_bits()).or_default() += 1;
+        }
+    }
+
+    /// `seed` is `None` if the trials of several master seeds were added.
+    pub fn summary(self, seed: Option<u64>, ended_by: Ending) -> Summary {
+        let method = match ended_by {
+            Ending::Trials => Method::ClopperPearson,
+            Ending::Failures if seed.is_some() => Method::NegativeBinomial,
+            _ => Method::Anytime,
+        };
+        let times = self.time_bits.into_iter();
+        let times = times.map(|(bits, frequency)| (f64::from_bits(bits), frequency));
+        Summary {
+            point: self.point,
+            seed,
+            trials: self.trials,
+            failures: self.failures,
+            anomalies: self.causes.values().sum(),
+            wrong: self.wrong,
+            unfinished: self.unfinished,
+            causes: self.causes,
+            failure_rate: Rate::new(method, self.failures, self.unfinished, self.trials),
+            parallel_time: Times::new(times.collect(), self.cut_off),
+            ended_by,
+            first_failure: self.first_failure,
+        }
+    }
+}
+
+/// Why counting ends, with this many failures before the index `next`.
+pub(crate) fn ending(stop: &Stop, failures: u64, next: u64, spent_seconds: f64) -> Ending {
+    if stop.failures.is_some_and(|limit| failures >= limit) {
+        Ending::Failures
+    } else if next >= stop.end() {
+        Ending::Trials
+    } else if stop.is_spent(spent_seconds) {
+        Ending::Budget
+    } else {
+        Ending::Interruption
+    }
+}
+
+/// The tally of a shard's trials up to the first that has not finished.
+pub(crate) struct Prefix {
+    pub tally: Tally,
+    /// The first index not counted.
+    pub next: u64,
+    /// Finished trials that wait for an earlier one.
+    pub waiting: BTreeMap<u64, Trial>,
+    pub stop: Stop,
+    pub shard: Shard,
+    pub seeds: Seeds,
+    /// The time spent on this point so far, in earlier processes too.
+    pub spent_seconds: f64,
+    master_seed: u64,
+}
+
+impl Prefix {
+    pub fn new(point: Point, master_seed: u64, stop: Stop, shard: Shard) -> Self {
+        Self {
+            seeds: Seeds::new(master_seed, &point),
+            tally: Tally::new(point),
+            next: shard.index,
+            waiting: BTreeMap::new(),
+            stop,
+            shard,
+            spent_seconds: 0.0,
+            master_seed,
+        }
+    }
+
+    /// Whether the trials or the failures have reached their limit.
+    pub fn is_complete(&self) -> bool {
+        ending(&self.stop, self.tally.failures, self.next, 0.0) <= Ending::Failures
+    }
+
+    pub fn add(&mut self, trial: Trial) {
+        if trial.index > self.next {
+            self.waiting.insert(trial.index, trial);
+            return;
+        }
+        let mut due = Some(trial).filter(|trial| trial.index == self.next);
+        while let Some(trial) = due.filter(|_| !self.is_complete()) {
+            self.tally.add(&trial, &self.seeds);
+            self.next += self.shard.count;
+            due = self.waiting.remove(&self.next);
+        }
+    }
+
+    pub fn summary(self) -> Summary {
+        let spent_seconds = if self.waiting.is_empty() {
+            self.spent_seconds
+        } else {
+            0.0
+        };
+        let ended_by = ending(&self.stop, self.tally.failures, self.next, spent_seconds);
+        self.tally.summary(Some(self.master_seed), ended_by)
+    }
+}

@@ -1,0 +1,235 @@
+//! The builder that describes the trials of one point, and the ways to run them.
+
+use std::collections::BTreeMap;
+use std::ops::{ControlFlow, Range};
+
+use headcount_core::Protocol;
+use headcount_sim::{Engine, Outcome};
+use xxhash_rust::xxh64::xxh64;
+
+use crate::runner::{self, Sink};
+use crate::seed::Seeds;
+use crate::tally::{Prefix, Trial};
+use crate::{Error, Params, Point, Progress, Record, Shard, Stop, Summary, TrialFile};
+
+type SuccessTest<S> = Box<dyn Fn(&Outcome<S>) -> Option<bool> + Send + Sync>;
+
+/// The trials of one protocol on one input.
+///
+/// A trial's seed depends only on the master seed, the protocol's name (or fingerprint), `n`, the
+/// parameters and the trial's index. Methods that take `watch` call it on the calling thread, some
+/// fifty times a second. If it breaks, trials under way are dropped and the method returns at once
+/// with what it has.
+pub struct Trials<P: Protocol> {
+    pub(crate) protocol: P,
+    pub(crate) point: Point,
+    pub(crate) engine: Engine,
+    pub(crate) threads: Option<usize>,
+    pub(crate) success: Option<SuccessTest<P::State>>,
+    seed: u64,
+    stop: Stop,
+    shard: Shard,
+}
+
+impl<P: Protocol> Trials<P> {
+    /// 1000 trials of `protocol` to silence, with master seed 0, on all cores.
+    pub fn new(name: impl Into<String>, protocol: P) -> Self {
+        let counts = protocol.initial().into_iter().map(|(_, count)| count);
+        let point = Point {
+            protocol: name.into(),
+            n: counts.fold(0, u64::saturating_add),
+            params: Params::new(),
+            given: BTreeMap::new(),
+            fingerprint: None,
+            engine: Engine::default().to_string(),
+            until_interactions: None,
+            stop_at_anomaly: false,
+        };
+        Self {
+            protocol,
+            point,
+            engine: Engine::default(),
+            threads: None,
+            success: None,
+            seed: 0,
+            stop: Stop::after(1000),
+            shard: Shard::default(),
+        }
+    }
+
+    /// The parameters with which the protocol was built.
+    #[must_use]
+    pub fn params(mut self, params: Params) -> Self {
+        self.point.params = params;
+        self
+    }
+
+    /// A setting as the user gave it. Points with the same settings form a [`Series`](crate::Series).
+    #[must_use]
+    pub fn given(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.point.given.insert(name.into(), value.into());
+        self
+    }
+
+    /// Identifies the protocol by a digest of this text, in place of its name.
+    #[must_use]
+    pub fn fingerprint(mut self, rules: &str) -> Self {
+        self.point.fingerprint = Some(format!("{:016x}", xxh64(rules.as_bytes(), 0)));
+        self
+    }
+
+    /// The engine of every trial.
+    #[must_use]
+    pub fn engine(mut self, engine: Engine) -> Self {
+        self.engine = engine;
+        self.point.engine = engine.to_string();
+        self
+    }
+
+    /// Cuts a trial off after this many interactions.
+    #[must_use]
+    pub fn until_interactions(mut self, limit: u128) -> Self {
+        self.point.until_interactions = Some(limit);
+        self
+    }
+
+    /// Whether to end a trial at its first anomaly, and so skip a slow fallback.
+    #[must_use]
+    pub fn stop_at_anomaly(mut self, stop: bool) -> Self {
+        self.point.stop_at_anomaly = stop;
+        self
+    }
+
+    /// The master seed.
+    #[must_use]
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// When there are enough trials.
+    #[must_use]
+    pub fn stop(mut self, stop: Stop) -> Self {
+        self.stop = stop;
+        self
+    }
+
+    /// Runs only this shard. A limit on failures then applies to the shard alone.
+    #[must_use]
+    pub fn shard(mut self, shard: Shard) -> Self {
+        self.shard = shard;
+        self
+    }
+
+    /// The number of threads, from 1 to 4096.
+    #[must_use]
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = Some(threads);
+        self
+    }
+
+    /// Judges each outcome by this test, silent or not, in place of the expected answer.
+    ///
+    /// `None` leaves that trial to the usual rule. An anomaly is a failure in any case.
+    #[must_use]
+    pub fn success(
+        mut self,
+        test: impl Fn(&Outcome<P::State>) -> Option<bool> + Send + Sync + 'static,
+    ) -> Self {
+        self.success = Some(Box::new(test));
+        self
+    }
+
+    /// What these trials simulate.
+    pub fn point(&self) -> &Point {
+        &self.point
+    }
+
+    /// The seed with which a simulation repeats the trial of this index.
+    pub fn trial_seed(&self, trial: u64) -> u64 {
+        Seeds::new(self.seed, &self.point).of(trial)
+    }
+
+    /// Runs the trials.
+    pub fn run(&self) -> Result<Summary, Error> {
+        self.run_watched(|_| ControlFlow::Continue(()))
+    }
+
+    /// Runs the trials, with progress and a way to cancel.
+    pub fn run_watched(
+        &self,
+        watch: impl FnMut(&Progress) -> ControlFlow<()>,
+    ) -> Result<Summary, Error> {
+        runner::run(self, self.prefix(self.stop)?, Sink::Nowhere, watch)
+    }
+
+    /// Runs the trials, and also returns the records of those counted, in order.
+    pub fn run_recorded(
+        &self,
+        watch: impl FnMut(&Progress) -> ControlFlow<()>,
+    ) -> Result<(Summary, Vec<Record>), Error> {
+        self.record(self.prefix(self.stop)?, watch)
+    }
+
+    /// The records of the trials with these indices, in order, whatever the stopping rule and shard.
+    pub fn run_range(
+        &self,
+        indices: Range<u64>,
+        watch: impl FnMut(&Progress) -> ControlFlow<()>,
+    ) -> Result<Vec<Record>, Error> {
+        if indices.is_empty() {
+            return Ok(Vec::new());
+        }
+        let mut prefix = self.prefix(Stop::after(indices.end))?;
+        prefix.shard = Shard::default();
+        prefix.next = indices.start;
+        Ok(self.record(prefix, watch)?.1)
+    }
+
+    /// Runs the trials that `file` lacks, and stores each as it finishes.
+    ///
+    /// The master seed, stopping rule and shard are those given to [`TrialFile::begin`].
+    pub fn run_into(
+        &self,
+        file: &mut TrialFile,
+        watch: impl FnMut(&Progress) -> ControlFlow<()>,
+    ) -> Result<Summary, Error> {
+        let (point, prefix) = file.resume(&self.point)?;
+        runner::run(self, prefix, Sink::File { file, point }, watch)
+    }
+
+    /// The summary of records from [`run_range`](Self::run_range), given in any order.
+    ///
+    /// It counts them once each, up to the stopping rule or the first missing index.
+    pub fn summarize(&self, records: &[Record]) -> Result<Summary, Error> {
+        let mut prefix = self.prefix(self.stop)?;
+        for record in records {
+            let index = record.trial.filter(|i| prefix.seeds.of(*i) == record.seed);
+            let index = index.ok_or_else(|| {
+                Error::Setting(format!(
+                    "the record with seed {} is no trial of {} with master seed {}; leave it out",
+                    record.seed, self.point, self.seed
+                ))
+            })?;
+            prefix.add(Trial::of_record(index, record));
+        }
+        Ok(prefix.summary())
+    }
+
+    fn prefix(&self, stop: Stop) -> Result<Prefix, Error> {
+        stop.check()?;
+        Ok(Prefix::new(self.point.clone(), self.seed, stop, self.shard))
+    }
+
+    fn record(
+        &self,
+        prefix: Prefix,
+        watch: impl FnMut(&Progress) -> ControlFlow<()>,
+    ) -> Result<(Summary, Vec<Record>), Error> {
+        let mut records = Vec::new();
+        let summary = runner::run(self, prefix, Sink::Memory(&mut records), watch)?;
+        records.sort_unstable_by_key(|record| record.trial);
+        records.truncate(summary.trials as usize);
+        Ok((summary, records))
+    }
+}
