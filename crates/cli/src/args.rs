@@ -1,7 +1,6 @@
 //! Arguments that several subcommands take.
 
 use headcount_protocols::number;
-#[cfg(any())] // Until the simulator is in place.
 use headcount_sim::{Engine, Simulation};
 
 use crate::error::{Error, Result, bail};
@@ -68,7 +67,6 @@ fn parse_param(text: &str) -> Result<(String, String), &'static str> {
 }
 
 /// How to simulate.
-#[cfg(any())] // Until the simulator is in place.
 #[derive(clap::Args)]
 pub struct SimulationArgs {
     /// Seed of the random numbers; drawn and printed if absent
@@ -85,7 +83,6 @@ pub struct SimulationArgs {
     pub stop_at_anomaly: bool,
 }
 
-#[cfg(any())] // Until the simulator is in place.
 impl SimulationArgs {
     /// The interactions that `--until` allows. A protocol that never falls silent must have it.
     pub fn limit(&self, protocol: &Loaded) -> Result<Option<u128>> {

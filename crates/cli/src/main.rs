@@ -3,6 +3,7 @@
 #![allow(dead_code)] // Until every subcommand is in place.
 
 mod args;
+mod compile;
 mod error;
 mod files;
 mod format;
@@ -12,6 +13,7 @@ mod output;
 mod plot;
 mod progress;
 mod report;
+mod run;
 mod source;
 mod table;
 mod trials;
@@ -33,10 +35,14 @@ struct Cli {
 enum Command {
     /// Show the built-in protocols, their parameters and defaults
     List(list::Args),
+    /// Simulate one run
+    Run(run::Args),
     /// Run many trials in parallel; comma lists in -n and -p make a sweep
     Trials(trials::Args),
     /// Merge trial files into tables, fits and plots
     Report(report::Args),
+    /// Show the reachable states, the table's size and the rules
+    Compile(compile::Args),
     /// Check every schedule, for small n
     Verify(verify::Args),
 }
@@ -44,8 +50,10 @@ enum Command {
 fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::List(args) => list::execute(&args),
+        Command::Run(args) => run::execute(&args),
         Command::Trials(args) => trials::execute(&args),
         Command::Report(args) => report::execute(&args),
+        Command::Compile(args) => compile::execute(&args),
         Command::Verify(args) => verify::execute(&args),
     };
     result.unwrap_or_else(|error| {

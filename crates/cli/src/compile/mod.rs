@@ -1,0 +1,96 @@
+//! `headcount compile`: a protocol's states, table and rules.
+
+mod listing;
+mod survey;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use headcount_core::Error::TooManyStates;
+use headcount_core::{check_cargo, reachable_states};
+use headcount_protocols::rules;
+
+use crate::args::{self, ProtocolArgs};
+use crate::error::{Result, bail};
+use crate::load::Loaded;
+use crate::{files, output, progress};
+use listing::Listing;
+use survey::Survey;
+
+/// A larger protocol could have more rules than a rule file may.
+const MAX_WRITTEN_STATES: usize = 2000;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    protocol: ProtocolArgs,
+    /// Enumerate up to this many states; survey a run instead if there are more
+    #[arg(long, value_name = "K", default_value = "4096")]
+    #[arg(value_parser = |text: &str| args::parse_between(text, 1, 100_000))]
+    max_states: usize,
+    /// The most wall time that a survey takes
+    #[arg(long, value_name = "S", default_value = "2", value_parser = parse_seconds)]
+    seconds: Duration,
+    /// List this many of the states and of the rules
+    #[arg(long, value_name = "K", default_value = "30")]
+    #[arg(value_parser = |text: &str| args::parse_between(text, 0, 1_000_000))]
+    show: usize,
+    /// Check the protocol's cargo declaration on the states that are found
+    #[arg(long)]
+    check_cargo: bool,
+    /// Write the protocol as a rule file
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Replace an existing rule file
+    #[arg(long, requires = "out")]
+    force: bool,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok();
+    (seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()))
+        .ok_or("use a number of seconds, such as 10")
+}
+
+pub fn execute(args: &Args) -> Result<ExitCode> {
+    let protocol = args.protocol.load()?;
+    if let Some(path) = &args.out {
+        files::check_output("--out", path, args.force, protocol.path().as_slice())?;
+        files::write_atomically(path, rule_file(&protocol)?.as_bytes())?;
+    }
+    let spinner = progress::spinner().with_message("compiling");
+    spinner.enable_steady_tick(Duration::from_millis(100));
+    let listing = match reachable_states(&protocol, args.max_states) {
+        Ok(states) => {
+            if args.check_cargo {
+                check_cargo(&protocol, &states)?;
+            }
+            Listing::new(&protocol, &states, None, args)
+        }
+        Err(TooManyStates(_)) => {
+            let (survey, states) = Survey::take(&protocol, args.seconds, args.check_cargo)?;
+            Listing::new(&protocol, &states, Some(survey), args)
+        }
+        Err(error) => return Err(error.into()),
+    };
+    drop(spinner);
+    match args.json {
+        true => output::json(&listing)?,
+        false => listing.print(&protocol, args)?,
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn rule_file(protocol: &Loaded) -> Result<String> {
+    match rules::write(protocol, MAX_WRITTEN_STATES) {
+        Err(TooManyStates(limit)) => bail!(
+            "{} has more than {limit} states, too many to write as a rule file; drop --out",
+            protocol.name()
+        ),
+        text => Ok(text?),
+    }
+}

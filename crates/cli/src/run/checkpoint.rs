@@ -1,0 +1,269 @@
+//! The checkpoint file: one JSON object, described in `docs/cli.md`.
+
+use std::fs::File;
+use std::io::{self, BufReader, Read};
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use headcount_core::Protocol;
+use headcount_sim::{Anomaly, Checkpoint};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use super::history::History;
+use super::profile::Profile;
+use crate::args::SimulationArgs;
+use crate::error::{Error, Result, bail};
+use crate::load::{Loaded, State};
+use crate::{files, format, output};
+
+const FORMAT: &str = "headcount-checkpoint";
+const FORMAT_VERSION: u64 = 1;
+const THIS_VERSION: &str = env!("CARGO_PKG_VERSION");
+/// After a save, the run works at least this many times as long before the next.
+const WORK_PER_SAVE: u32 = 20;
+
+#[derive(Serialize, Deserialize)]
+struct Header {
+    format: String,
+    version: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Contents {
+    format: String,
+    version: u64,
+    written_by: String,
+    pub experiment: Experiment,
+    restart: Restart,
+    pub profile: Profile,
+    pub history: Option<History>,
+    /// The hashes of the histories and plots that this run wrote, and so may replace.
+    outputs: Vec<String>,
+}
+
+/// Everything that decides the result.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Experiment {
+    protocol: String,
+    fingerprint: Option<String>,
+    n: u64,
+    params: Map<String, Value>,
+    pub seed: u64,
+    engine: String,
+    until_interactions: Option<u128>,
+    stop_at_anomaly: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Restart {
+    interactions: u128,
+    /// Hexadecimal, since many JSON tools round a number this large.
+    stream: String,
+    anomaly: Option<(String, u128)>,
+    counts: Vec<(String, u64)>,
+}
+
+impl Experiment {
+    pub fn new(protocol: &Loaded, args: &SimulationArgs, seed: u64) -> Result<Self> {
+        Ok(Self {
+            protocol: protocol.name().to_owned(),
+            fingerprint: protocol.fingerprint(),
+            n: protocol.population(),
+            params: protocol.params(),
+            seed,
+            engine: args.engine.to_string(),
+            until_interactions: args.limit(protocol)?,
+            stop_at_anomaly: args.stop_at_anomaly,
+        })
+    }
+
+    /// What this stored experiment has that keeps `wanted` from continuing it.
+    fn difference(&self, wanted: &Self) -> Option<String> {
+        let end = |experiment: &Self| experiment.until_interactions.unwrap_or(u128::MAX);
+        let is_same_protocol = self.fingerprint == wanted.fingerprint
+            && (self.fingerprint.is_some() || self.protocol == wanted.protocol);
+        Some(if !is_same_protocol {
+            format!("other rules, those of {} at the time", self.protocol)
+        } else if self.n != wanted.n {
+            format!("-n {}", self.n)
+        } else if self.params != wanted.params {
+            format!("the parameters {}", format::params(&self.params))
+        } else if self.seed != wanted.seed {
+            format!("--seed {}", self.seed)
+        } else if self.engine != wanted.engine {
+            format!("--engine {}", self.engine)
+        } else if self.stop_at_anomaly != wanted.stop_at_anomaly {
+            let no = if self.stop_at_anomaly { "" } else { "no " };
+            format!("{no}--stop-at-anomaly")
+        } else if end(self) > end(wanted) {
+            "a later --until, or none".to_owned()
+        } else {
+            return None;
+        })
+    }
+}
+
+impl Contents {
+    /// `None` if there is no file, or an empty one.
+    pub fn read(path: &Path) -> Result<Option<Self>> {
+        let name = path.display();
+        let open = || File::open(path).map_err(|error| Error::file("read", path, error));
+        if !path.metadata().is_ok_and(|file| file.len() > 0) {
+            return Ok(None);
+        }
+        let header: Option<Header> = serde_json::from_reader(BufReader::new(open()?)).ok();
+        let Some(header) = header.filter(|header| header.format == FORMAT) else {
+            bail!("{name} is not a checkpoint, or is damaged; give --checkpoint another name");
+        };
+        if header.version != FORMAT_VERSION {
+            bail!(
+                "{name} has format version {}, and this headcount reads {FORMAT_VERSION}; upgrade it",
+                header.version
+            );
+        }
+        let contents: Self = serde_json::from_reader(BufReader::new(open()?))
+            .map_err(|error| damaged(path, error))?;
+        if !contents.history.as_ref().is_none_or(History::is_consistent) {
+            return Err(damaged(path, "its history is inconsistent"));
+        }
+        Ok(Some(contents))
+    }
+
+    /// Refuses a command that asks for another experiment.
+    pub fn check_continued_by(&self, wanted: &Experiment, path: &Path) -> Result<()> {
+        let name = path.display();
+        if let Some(difference) = self.experiment.difference(wanted) {
+            bail!(
+                "{name} belongs to another experiment, with {difference}; \
+                 repeat that command, or give --checkpoint another name"
+            );
+        }
+        if self.written_by != THIS_VERSION {
+            output::warn(format_args!(
+                "headcount {} wrote {name}; the run stays exact, but its seed may not repeat it",
+                format::printable(&self.written_by)
+            ));
+        }
+        Ok(())
+    }
+
+    /// The restart point, with its states read back from their names.
+    pub fn restart_point(&self, protocol: &Loaded, path: &Path) -> Result<Checkpoint<State>> {
+        let restart = &self.restart;
+        let parse = |(name, count): &(String, u64)| match protocol.parse_state(name) {
+            Some(state) => Ok((state, *count)),
+            None => Err(damaged(path, format!("there is no state {name:?}"))),
+        };
+        let counts: Vec<_> = restart.counts.iter().map(parse).collect::<Result<_>>()?;
+        if headcount_core::population(&counts) != Ok(protocol.population()) {
+            return Err(damaged(path, "its counts do not add up to n"));
+        }
+        let stream = u64::from_str_radix(&restart.stream, 16).map_err(|e| damaged(path, e))?;
+        let anomaly = restart.anomaly.clone();
+        let anomaly = anomaly.map(|(cause, interaction)| Anomaly::new(cause, interaction));
+        Ok(Checkpoint::new(
+            counts,
+            restart.interactions,
+            anomaly,
+            stream,
+        ))
+    }
+
+    /// Whether the file at `path` is, byte for byte, one that this run wrote.
+    pub fn wrote(&self, path: &Path) -> bool {
+        let hash_of_file = || -> io::Result<String> {
+            let mut bytes = Vec::new();
+            File::open(path)?.take(1 << 30).read_to_end(&mut bytes)?;
+            Ok(files::hash(&bytes))
+        };
+        path.is_file() && hash_of_file().is_ok_and(|hash| self.outputs.contains(&hash))
+    }
+}
+
+fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
+    Error::new(format!(
+        "the checkpoint {} is damaged ({cause}); restore it, or give --checkpoint another name",
+        path.display()
+    ))
+}
+
+/// Keeps a checkpoint file up to date.
+pub struct Saver {
+    path: PathBuf,
+    experiment: Experiment,
+    /// What the file holds.
+    contents: Option<Contents>,
+    /// The latest restart point that was saved or passed over.
+    seen: Option<u128>,
+    rests_until: Instant,
+}
+
+impl Saver {
+    pub fn new(path: &Path, experiment: Experiment, mut contents: Option<Contents>) -> Self {
+        if let Some(contents) = &mut contents {
+            contents.experiment = experiment.clone();
+        }
+        Self {
+            path: path.to_owned(),
+            experiment,
+            seen: contents.as_ref().map(|old| old.restart.interactions),
+            contents,
+            rests_until: Instant::now(),
+        }
+    }
+
+    /// Whether to save this point. Each is offered once, while the history still ends there.
+    pub fn wants(&mut self, point: &Checkpoint<State>) -> bool {
+        let is_new = self.seen.replace(point.interactions) != Some(point.interactions);
+        is_new && Instant::now() >= self.rests_until
+    }
+
+    pub fn save(
+        &mut self,
+        protocol: &Loaded,
+        point: &Checkpoint<State>,
+        profile: Profile,
+        history: Option<History>,
+    ) -> Result<()> {
+        let started = Instant::now();
+        let named = |(state, count): &(State, u64)| (protocol.state_name(state), *count);
+        self.contents = Some(Contents {
+            format: FORMAT.to_owned(),
+            version: FORMAT_VERSION,
+            written_by: THIS_VERSION.to_owned(),
+            experiment: self.experiment.clone(),
+            restart: Restart {
+                interactions: point.interactions,
+                stream: format!("{:016x}", point.seed),
+                anomaly: point.anomaly.clone().map(|a| (a.cause, a.interaction)),
+                counts: point.counts.iter().map(named).collect(),
+            },
+            profile,
+            history,
+            outputs: self
+                .contents
+                .take()
+                .map(|old| old.outputs)
+                .unwrap_or_default(),
+        });
+        self.write()?;
+        self.rests_until = Instant::now() + started.elapsed() * WORK_PER_SAVE;
+        Ok(())
+    }
+
+    /// Notes an output before it is written, so that the same command may write it again.
+    pub fn claim(&mut self, output: &[u8]) -> Result<()> {
+        let hash = files::hash(output);
+        match &mut self.contents {
+            Some(contents) if !contents.outputs.contains(&hash) => contents.outputs.push(hash),
+            _ => return Ok(()),
+        }
+        self.write()
+    }
+
+    fn write(&self) -> Result<()> {
+        let json = serde_json::to_string(&self.contents)? + "\n";
+        files::write_atomically(&self.path, json.as_bytes())
+    }
+}

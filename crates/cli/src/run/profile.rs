@@ -1,0 +1,106 @@
+//! Where a run's work went: by engine, and by stage.
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use headcount_sim::Run;
+use serde::{Deserialize, Serialize};
+
+use crate::load::Loaded;
+
+/// Totals since the start of a run, across resumptions.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Profile {
+    pub wall_seconds: f64,
+    /// The interactions that each engine simulated.
+    pub engines: BTreeMap<String, u128>,
+    /// In order of first appearance. Empty unless stages are timed.
+    pub stages: Vec<Stage>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Stage {
+    pub stage: String,
+    pub interactions: u128,
+    pub parallel_time: f64,
+    pub wall_seconds: f64,
+}
+
+/// Adds the work of this process to a profile.
+pub struct Profiler {
+    earlier: Profile,
+    started: Instant,
+    lap: Option<Lap>,
+}
+
+/// The stage that the run was last seen in, and when.
+struct Lap {
+    stage: Option<String>,
+    interactions: u128,
+    started: Instant,
+}
+
+impl Lap {
+    fn start(protocol: &Loaded, run: &Run<Loaded>) -> Self {
+        Self {
+            stage: protocol.progress(&run.counts()).map(|(stage, _)| stage),
+            interactions: run.interactions(),
+            started: Instant::now(),
+        }
+    }
+
+    fn add_to(&self, stages: &mut Vec<Stage>, run: &Run<Loaded>) {
+        let Some(name) = &self.stage else { return };
+        let known = stages.iter().position(|stage| stage.stage == *name);
+        let index = known.unwrap_or_else(|| {
+            stages.push(Stage {
+                stage: name.clone(),
+                interactions: 0,
+                parallel_time: 0.0,
+                wall_seconds: 0.0,
+            });
+            stages.len() - 1
+        });
+        let stage = &mut stages[index];
+        // The run's count steps back when it dates its silence.
+        stage.interactions = (stage.interactions.saturating_add(run.interactions()))
+            .saturating_sub(self.interactions);
+        stage.parallel_time = stage.interactions as f64 / run.population() as f64;
+        stage.wall_seconds += self.started.elapsed().as_secs_f64();
+    }
+}
+
+impl Profiler {
+    pub fn new(earlier: Profile, time_stages: bool, protocol: &Loaded, run: &Run<Loaded>) -> Self {
+        let lap = time_stages.then(|| Lap::start(protocol, run));
+        Self {
+            earlier,
+            started: Instant::now(),
+            lap: lap.filter(|lap| lap.stage.is_some()),
+        }
+    }
+
+    /// Looks up the stage, at most once in a unit of parallel time.
+    pub fn observe(&mut self, protocol: &Loaded, run: &Run<Loaded>) {
+        if let Some(lap) = &mut self.lap
+            && run.interactions() >= lap.interactions + u128::from(run.population())
+        {
+            let next = Lap::start(protocol, run);
+            lap.add_to(&mut self.earlier.stages, run);
+            *lap = next;
+        }
+    }
+
+    pub fn profile(&self, run: &Run<Loaded>) -> Profile {
+        let mut profile = self.earlier.clone();
+        profile.wall_seconds += self.started.elapsed().as_secs_f64();
+        for (engine, interactions) in run.outcome().engines {
+            let total = profile.engines.entry(engine.to_string()).or_default();
+            *total = total.saturating_add(interactions);
+        }
+        if let Some(lap) = &self.lap {
+            lap.add_to(&mut profile.stages, run);
+        }
+        profile
+    }
+}

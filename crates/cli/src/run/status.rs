@@ -1,0 +1,78 @@
+//! The progress bar of one run.
+
+use std::time::{Duration, Instant};
+
+use headcount_sim::Run;
+use indicatif::ProgressBar;
+
+use crate::load::Loaded;
+use crate::{format, output, progress};
+
+const REDRAW_EVERY: Duration = Duration::from_millis(100);
+/// How long a rule file runs without `--until` before the user is told of that option.
+const PATIENCE: Duration = Duration::from_secs(10);
+const BAR_LENGTH: u64 = 1_000_000;
+
+pub struct Status {
+    bar: Option<ProgressBar>,
+    limit: Option<u128>,
+    drawn: Instant,
+    hint_at: Option<Instant>,
+}
+
+impl Status {
+    pub fn new(protocol: &Loaded, limit: Option<u128>) -> Self {
+        let may_never_end = limit.is_none() && protocol.path().is_some();
+        Self {
+            bar: None,
+            limit,
+            drawn: Instant::now(),
+            hint_at: may_never_end.then(|| Instant::now() + PATIENCE),
+        }
+    }
+
+    pub fn observe(&mut self, protocol: &Loaded, run: &Run<Loaded>) {
+        let now = Instant::now();
+        if now - self.drawn < REDRAW_EVERY {
+            return;
+        }
+        self.drawn = now;
+        if self.hint_at.take_if(|at| now >= *at).is_some() {
+            self.bar = None;
+            output::note("not silent yet; if these rules never fall silent, give --until T");
+        }
+        self.draw(protocol, run);
+    }
+
+    fn draw(&mut self, protocol: &Loaded, run: &Run<Loaded>) {
+        let (stage, share_of_rounds) = protocol.progress(&run.counts()).unzip();
+        // Rounds say nothing about the time that the fallback needs.
+        let share_of_rounds = share_of_rounds.filter(|_| run.anomaly().is_none());
+        let share_of_limit = self
+            .limit
+            .map(|limit| run.interactions() as f64 / limit as f64);
+        let share = share_of_rounds
+            .into_iter()
+            .chain(share_of_limit)
+            .reduce(f64::max);
+        let position = share.map(|share| (share * BAR_LENGTH as f64) as u64);
+        self.bar
+            .take_if(|bar| bar.length().is_some() != position.is_some());
+        let bar = self.bar.get_or_insert_with(|| match position {
+            Some(position) => {
+                // What was done before a resumption must not count as speed.
+                let bar = progress::bar(BAR_LENGTH).with_position(position);
+                bar.reset_eta();
+                bar
+            }
+            None => progress::spinner(),
+        });
+        let stage = stage.map(|stage| stage + ", ").unwrap_or_default();
+        let time = format::significant(run.parallel_time(), 3);
+        bar.set_message(format!("{stage}time {time}, {}", run.engine()));
+        match position {
+            Some(position) => bar.set_position(position),
+            None => bar.tick(),
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! What a finished run prints.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use headcount_core::Protocol;
+use headcount_sim::Outcome;
+use headcount_trials::Record;
+use serde::Serialize;
+
+use super::profile::{Profile, Stage};
+use crate::error::Result;
+use crate::format::{count, significant};
+use crate::load::{Loaded, State};
+use crate::output;
+use crate::table::Table;
+
+const STATES_SHOWN: usize = 12;
+
+#[derive(Serialize)]
+struct ProfiledRecord<'a> {
+    #[serde(flatten)]
+    record: Record,
+    engines: &'a BTreeMap<String, u128>,
+    stages: &'a [Stage],
+}
+
+pub fn print_json(
+    protocol: &Loaded,
+    seed: u64,
+    outcome: &Outcome<State>,
+    profile: &Profile,
+    with_profile: bool,
+) -> Result<()> {
+    let (name, params) = (protocol.name(), protocol.params());
+    let record = Record::new(name, &params, seed, protocol, outcome, profile.wall_seconds);
+    if !with_profile {
+        return output::json(&record);
+    }
+    output::json(&ProfiledRecord {
+        record,
+        engines: &profile.engines,
+        stages: &profile.stages,
+    })
+}
+
+pub fn print_tables(
+    protocol: &Loaded,
+    seed: u64,
+    outcome: &Outcome<State>,
+    profile: &Profile,
+    with_stages: bool,
+) -> Result<()> {
+    output::line(facts(protocol, seed, outcome, profile))?;
+    output::line(format_args!("\n{}", final_counts(protocol, outcome)))?;
+    if with_stages && !profile.stages.is_empty() {
+        output::line(format_args!("\n{}", stages(profile)))?;
+    }
+    Ok(())
+}
+
+fn facts(protocol: &Loaded, seed: u64, outcome: &Outcome<State>, profile: &Profile) -> Table {
+    let time = |interactions: u128| significant(interactions as f64 / outcome.population as f64, 5);
+    let mut table = Table::default();
+    table.fact("protocol", protocol.title());
+    table.fact("seed", seed);
+    let ending = if outcome.silent {
+        "silent"
+    } else {
+        "stopped, not silent"
+    };
+    table.fact("ended", ending);
+    table.fact("parallel time", time(outcome.interactions));
+    table.fact("interactions", count(outcome.interactions));
+    let said = outcome.output.as_ref();
+    let said = said.map_or("none".to_owned(), ToString::to_string);
+    let verdict = match protocol.expected() {
+        None => String::new(),
+        Some(_) if outcome.correct == Some(true) => " (correct)".to_owned(),
+        Some(expected) if outcome.silent => format!(" (WRONG: expected {expected})"),
+        Some(expected) => format!(" (so far; expected {expected})"),
+    };
+    table.fact("output", said + &verdict);
+    let anomaly = outcome.anomaly.as_ref();
+    let anomaly = anomaly.map(|a| format!("{} at time {}", a.cause, time(a.interaction)));
+    table.fact("anomaly", anomaly.as_deref().unwrap_or("none"));
+    table.fact("engines", engine_shares(&profile.engines));
+    let seconds = significant(profile.wall_seconds, 3);
+    let rate = outcome.interactions as f64 / profile.wall_seconds.max(1e-9);
+    table.fact(
+        "wall time",
+        format!("{seconds} s, {rate:.1e} interactions/s"),
+    );
+    table
+}
+
+fn engine_shares(engines: &BTreeMap<String, u128>) -> String {
+    let total: f64 = engines.values().map(|&work| work as f64).sum();
+    let mut engines: Vec<_> = engines.iter().filter(|(_, work)| **work > 0).collect();
+    engines.sort_by_key(|(_, work)| Reverse(**work));
+    let shares: Vec<_> = engines
+        .iter()
+        .map(|(name, work)| format!("{name} {}", percent(**work as f64 / total)))
+        .collect();
+    match shares.is_empty() {
+        true => "none needed".to_owned(),
+        false => shares.join(", ") + " of the interactions",
+    }
+}
+
+fn final_counts(protocol: &Loaded, outcome: &Outcome<State>) -> Table {
+    let named = |(state, agents): &(State, u64)| (Reverse(*agents), protocol.state_name(state));
+    let mut states: Vec<_> = outcome.counts.iter().map(named).collect();
+    states.sort_unstable();
+    if states.len() > STATES_SHOWN {
+        let rest = states.split_off(STATES_SHOWN - 1);
+        let agents = rest.iter().map(|(agents, _)| agents.0).sum();
+        let name = format!("({} more; --json lists all)", count(rest.len() as u64));
+        states.push((Reverse(agents), name));
+    }
+    let mut table = Table::new(["state", "agents", "share"]);
+    for (Reverse(agents), name) in states {
+        let share = percent(agents as f64 / outcome.population as f64);
+        table.row([name, count(agents), share]);
+    }
+    table
+}
+
+fn stages(profile: &Profile) -> Table {
+    let mut table = Table::new(["stage", "parallel time", "wall seconds", "of wall time"]);
+    for stage in &profile.stages {
+        table.row([
+            stage.stage.clone(),
+            format!("{:.1}", stage.parallel_time),
+            format!("{:.3}", stage.wall_seconds),
+            percent(stage.wall_seconds / profile.wall_seconds),
+        ]);
+    }
+    table
+}
+
+fn percent(share: f64) -> String {
+    match share {
+        ..0.001 => "<0.1%".to_owned(),
+        0.999..1.0 => "99.9%".to_owned(),
+        _ => format!("{:.1}%", share * 100.0),
+    }
+}
