@@ -42,6 +42,7 @@ mod json;
 mod meter;
 mod moves;
 mod ordering;
+mod packing;
 mod schedule;
 mod space;
 mod states;

@@ -5,9 +5,9 @@ use headcount_core::{Protocol, population};
 
 use crate::Error;
 use crate::meter::{Meter, PROTOCOL_CALL};
+use crate::packing::pack_after;
 use crate::space::Space;
 use crate::states::outcomes;
-use crate::store::pack_after;
 
 /// One interaction of a schedule.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -7,14 +7,17 @@ use crate::Error;
 use crate::graph::Graph;
 use crate::meter::{Meter, PROTOCOL_CALL, Phase};
 use crate::moves::Moves;
+use crate::packing::{pack, pack_after, unpack};
 use crate::states::{Count, Rules};
-use crate::store::{Store, pack, pack_after};
+use crate::store::{Batch, Store};
 
 /// The peak for a configuration, beside its packed form: two offsets, and either the store's index
 /// as it doubles or the arrays of the search for components.
 const BYTES_PER_CONFIGURATION: usize = 48;
 /// An edge is held forwards, backwards and at worst on the stack of a depth-first search.
 const BYTES_PER_EDGE: usize = 12;
+/// Successors are looked up together, until they take this many bytes.
+const BATCH_BYTES: usize = 1 << 12;
 
 /// One way to go on from a configuration. Several may share a target, which may be the source.
 #[derive(Clone, Copy)]
@@ -32,20 +35,18 @@ pub(crate) struct Space<'a> {
     /// What the solver will need for each configuration, if it is to run.
     extra_bytes: usize,
     configuration: Vec<Count>,
-    packed: Vec<u8>,
+    batch: Batch,
 }
 
 impl<'a> Space<'a> {
     pub fn new(rules: &'a mut dyn Rules, initial: &[Count], extra_bytes: usize) -> Self {
-        let mut store = Store::new();
-        store.number(&pack(initial));
         Self {
             rules,
-            store,
+            store: Store::new(&pack(initial)),
             moves: Moves::default(),
             extra_bytes,
             configuration: Vec::new(),
-            packed: Vec::new(),
+            batch: Batch::default(),
         }
     }
 
@@ -84,29 +85,29 @@ impl<'a> Space<'a> {
         meter: &mut Meter,
     ) -> Result<(), Error> {
         edges.clear();
-        self.store.unpack(source, &mut self.configuration);
+        unpack(self.store.packed(source), &mut self.configuration);
         let states = self.configuration.len();
         for i in 0..states {
             let (a, count_a) = self.configuration[i];
             for &(b, count_b) in &self.configuration[i + usize::from(count_a == 1)..] {
                 let pairs = f64::from(count_a) * f64::from(count_b - u32::from(a == b));
                 for step in self.moves.of((a, b), self.rules, meter)? {
-                    self.packed.clear();
-                    pack_after(&self.configuration, (a, b), step.to, &mut self.packed);
+                    self.batch
+                        .push(|bytes| pack_after(&self.configuration, (a, b), step.to, bytes));
                     edges.push(Edge {
-                        target: self.store.number(&self.packed),
+                        target: source,
                         weight: pairs * step.weight,
                         anomaly: step.anomaly,
                     });
-                    meter.tick(states)?;
-                    meter.found(self.store.len())?;
-                    meter.afford(self.store.packed_bytes())?;
+                    if self.batch.bytes() >= BATCH_BYTES {
+                        set_targets(&mut self.store, &mut self.batch, edges, meter)?;
+                    }
                 }
             }
             meter.tick(states)?;
             meter.afford(self.bytes() + edges.len() * (size_of::<Edge>() + BYTES_PER_EDGE))?;
         }
-        Ok(())
+        set_targets(&mut self.store, &mut self.batch, edges, meter)
     }
 
     pub fn bytes(&self) -> usize {
@@ -118,7 +119,7 @@ impl<'a> Space<'a> {
 
     pub fn counts(&self, number: u32) -> Vec<Count> {
         let mut counts = Vec::new();
-        self.store.unpack(number, &mut counts);
+        unpack(self.store.packed(number), &mut counts);
         counts
     }
 
@@ -126,4 +127,21 @@ impl<'a> Space<'a> {
         meter.tick(PROTOCOL_CALL)?;
         Ok(self.rules.output(&self.counts(number)))
     }
+}
+
+/// Fills in the targets of the last edges, whose configurations `batch` holds.
+fn set_targets(
+    store: &mut Store,
+    batch: &mut Batch,
+    edges: &mut [Edge],
+    meter: &mut Meter,
+) -> Result<(), Error> {
+    let mut next = edges.len() - batch.len();
+    meter.tick(batch.bytes() / 4)?;
+    store.number_all(batch, |target| {
+        edges[next].target = target;
+        next += 1;
+    });
+    meter.found(store.len())?;
+    meter.afford(store.packed_bytes())
 }

@@ -1,97 +1,38 @@
-//! The set of configurations, packed into bytes and numbered in order of arrival.
-//!
-//! Each state present takes a varint of the gap from the state before it. The varint's lowest bit
-//! says whether a count follows, so a lone agent, the common case, usually takes a byte or two.
+//! The set of packed configurations, numbered in order of arrival.
 
 use std::hash::BuildHasher;
 
 use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use crate::states::Count;
+/// Packed configurations that wait for their numbers.
+#[derive(Default)]
+pub(crate) struct Batch {
+    bytes: Vec<u8>,
+    ends: Vec<usize>,
+    hashes: Vec<u32>,
+    guesses: Vec<u32>,
+}
 
-/// Appends the packed form of `configuration` after the agents `from` have become `to`.
-///
-/// Both pairs have the lower number first.
-#[inline]
-pub(crate) fn pack_after(
-    configuration: &[Count],
-    from: (u32, u32),
-    to: (u32, u32),
-    bytes: &mut Vec<u8>,
-) {
-    let mut packer = Packer { bytes, previous: 0 };
-    let end = (u32::MAX, 0);
-    let arrivals = if to.0 == to.1 {
-        [(to.0, 2), end, end]
-    } else {
-        [(to.0, 1), (to.1, 1), end]
-    };
-    let mut next = 0;
-    for &(state, count) in configuration {
-        let mut count = count - u32::from(state == from.0) - u32::from(state == from.1);
-        while arrivals[next].0 <= state {
-            if arrivals[next].0 == state {
-                count += arrivals[next].1;
-            } else {
-                packer.push(arrivals[next]);
-            }
-            next += 1;
-        }
-        if count > 0 {
-            packer.push((state, count));
-        }
+impl Batch {
+    #[inline]
+    pub fn push(&mut self, pack: impl FnOnce(&mut Vec<u8>)) {
+        pack(&mut self.bytes);
+        self.ends.push(self.bytes.len());
     }
-    while arrivals[next] != end {
-        packer.push(arrivals[next]);
-        next += 1;
+
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes.len()
     }
 }
 
-pub(crate) fn pack(configuration: &[Count]) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    let mut packer = Packer {
-        bytes: &mut bytes,
-        previous: 0,
-    };
-    configuration.iter().for_each(|&count| packer.push(count));
-    bytes
-}
-
-struct Packer<'a> {
-    bytes: &'a mut Vec<u8>,
-    previous: u32,
-}
-
-impl Packer<'_> {
-    #[inline(always)]
-    fn push(&mut self, (state, count): Count) {
-        self.varint(u64::from(state - self.previous) << 1 | u64::from(count > 1));
-        if count > 1 {
-            self.varint(count.into());
-        }
-        self.previous = state;
-    }
-
-    #[inline(always)]
-    fn varint(&mut self, mut value: u64) {
-        while value >= 0x80 {
-            self.bytes.push(value as u8 | 0x80);
-            value >>= 7;
-        }
-        self.bytes.push(value as u8);
-    }
-}
-
-fn read_varint(bytes: &mut std::slice::Iter<u8>) -> Option<u64> {
-    let mut value = 0;
-    for (place, byte) in bytes.enumerate() {
-        value |= u64::from(byte & 0x7f) << (7 * place);
-        if byte & 0x80 == 0 {
-            return Some(value);
-        }
-    }
-    None
+/// Spreads a stored hash over the 64 bits that the table reads.
+fn widen(hash: u32) -> u64 {
+    u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
 pub(crate) struct Store {
@@ -103,13 +44,16 @@ pub(crate) struct Store {
 }
 
 impl Store {
-    pub fn new() -> Self {
-        Self {
+    /// A store in which this packed configuration has the number 0.
+    pub fn new(first: &[u8]) -> Self {
+        let mut store = Self {
             bytes: Vec::new(),
             starts: vec![0],
             index: HashTable::new(),
             hasher: DefaultHashBuilder::default(),
-        }
+        };
+        store.number(first, store.hasher.hash_one(first) as u32);
+        store
     }
 
     pub fn len(&self) -> usize {
@@ -124,11 +68,42 @@ impl Store {
         &self.bytes[self.starts[number as usize]..self.starts[number as usize + 1]]
     }
 
-    /// The number of this packed configuration, which is added if it is new.
-    #[inline]
-    pub fn number(&mut self, packed: &[u8]) -> u32 {
-        let hash = self.hasher.hash_one(packed) as u32;
-        let widen = |hash: u32| u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    /// Empties `batch`, and calls `found` with the number of each of its configurations, in order.
+    /// New ones are added.
+    pub fn number_all(&mut self, batch: &mut Batch, mut found: impl FnMut(u32)) {
+        // Lookups wait on memory. In short loops of their own, the processor overlaps the waits.
+        let mut start = 0;
+        batch.hashes.clear();
+        batch.hashes.extend(batch.ends.iter().map(|&end| {
+            let packed = &batch.bytes[std::mem::replace(&mut start, end)..end];
+            self.hasher.hash_one(packed) as u32
+        }));
+        batch.guesses.clear();
+        batch.guesses.extend(batch.hashes.iter().map(|&hash| {
+            let slot = self.index.find(widen(hash), |slot| slot.0 == hash);
+            slot.map_or(0, |slot| slot.1)
+        }));
+        let first_bytes = batch
+            .guesses
+            .iter()
+            .filter_map(|&guess| self.bytes.get(self.starts[guess as usize]));
+        std::hint::black_box(first_bytes.fold(0, |all, byte| all ^ byte));
+
+        let mut start = 0;
+        for ((&end, &hash), &guess) in batch.ends.iter().zip(&batch.hashes).zip(&batch.guesses) {
+            let packed = &batch.bytes[std::mem::replace(&mut start, end)..end];
+            let is_right = self.packed(guess) == packed;
+            found(if is_right {
+                guess
+            } else {
+                self.number(packed, hash)
+            });
+        }
+        batch.bytes.clear();
+        batch.ends.clear();
+    }
+
+    fn number(&mut self, packed: &[u8], hash: u32) -> u32 {
         let same = |&(other, number): &(u32, u32)| {
             let number = number as usize;
             other == hash && self.bytes[self.starts[number]..self.starts[number + 1]] == *packed
@@ -145,18 +120,7 @@ impl Store {
         }
     }
 
-    pub fn unpack(&self, number: u32, configuration: &mut Vec<Count>) {
-        configuration.clear();
-        let mut bytes = self.packed(number).iter();
-        let mut state = 0;
-        while let Some(head) = read_varint(&mut bytes) {
-            state += (head >> 1) as u32;
-            let count = (head & 1 == 1).then(|| read_varint(&mut bytes)).flatten();
-            configuration.push((state, count.unwrap_or(1) as u32));
-        }
-    }
-
-    /// Frees the index. [`Self::number`] must not be called afterwards.
+    /// Frees the index. [`Self::number_all`] must not be called afterwards.
     pub fn drop_index(&mut self) {
         self.index = HashTable::new();
     }
