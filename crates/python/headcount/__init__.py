@@ -1,0 +1,29 @@
+"""An exact, fast simulator of population protocols.
+
+>>> import headcount as hc
+>>> election = hc.Protocol({"L": 1000}, {("L", "L"): ("L", "F")})
+>>> hc.Simulation(election).run().counts["L"]
+1
+"""
+
+from . import _native
+from ._plots import plot_failure_rate, plot_time
+from ._protocol import Protocol, builtins
+from ._simulation import Simulation
+from ._summary import summarize
+from ._trials import sweep, trials
+from ._verify import verify
+
+__version__: str = _native.VERSION
+
+__all__ = [
+    "Protocol",
+    "Simulation",
+    "builtins",
+    "plot_failure_rate",
+    "plot_time",
+    "summarize",
+    "sweep",
+    "trials",
+    "verify",
+]

@@ -1,0 +1,85 @@
+from collections.abc import Callable
+from typing import Self, TypeAlias, final
+
+_Named: TypeAlias = list[tuple[str, int]]
+_Show: TypeAlias = Callable[[float, str], None]
+_Output: TypeAlias = bool | int | str | None
+
+__all__ = [
+    "MAX_FILE_BYTES",
+    "VERSION",
+    "Model",
+    "PairFailed",
+    "Plan",
+    "Run",
+    "builtins",
+    "check_probabilities",
+    "clopper_pearson",
+    "interactions_in",
+    "parse_count",
+    "verify",
+]
+
+VERSION: str
+MAX_FILE_BYTES: int
+
+class PairFailed(Exception): ...
+
+@final
+class Model:
+    @staticmethod
+    def builtin(name: str, n: int, params: list[tuple[str, str]]) -> Model: ...
+    @staticmethod
+    def rules(file_name: str, data: bytes, n: int | None, init: str | None) -> Model: ...
+    @staticmethod
+    def function(
+        initial: list[tuple[int, int]],
+        rule: Callable[[int, int], list[tuple[float, int, int]]],
+        output: Callable[[list[tuple[int, int]]], _Output] | None,
+        expected: _Output,
+    ) -> Model: ...
+    def initial_counts(self) -> _Named: ...
+    def params_json(self) -> str: ...
+    def warnings(self) -> list[str]: ...
+    def may_fall_silent(self) -> bool: ...
+    def fields_of(self, name: str) -> list[tuple[str, str]]: ...
+
+@final
+class Run:
+    def __new__(cls, model: Model, seed: int, engine: str, show: _Show) -> Self: ...
+    def advance(
+        self,
+        more: int | None,
+        condition: Callable[[_Named], object] | None,
+        history_interval: float | None,
+        show: _Show,
+    ) -> None: ...
+    def interactions(self) -> int: ...
+    def is_silent(self) -> bool: ...
+    def counts(self) -> _Named: ...
+    def history(self) -> tuple[list[str], list[tuple[float, list[tuple[int, int]]]]]: ...
+    def record_json(self) -> str: ...
+
+@final
+class Plan:
+    def __new__(
+        cls,
+        model: Model,
+        name: str,
+        seed: int,
+        engine: str,
+        limit: int | None,
+        stop_at_anomaly: bool,
+        threads: int | None,
+        success: Callable[[_Named], object] | None,
+    ) -> Self: ...
+    def run(self, start: int, stop: int, show: _Show) -> str: ...
+
+def builtins() -> list[tuple[str, str]]: ...
+def check_probabilities(probabilities: list[float]) -> None: ...
+def clopper_pearson(failures: int, trials: int) -> tuple[float, float]: ...
+def interactions_in(time: str, n: int) -> int: ...
+def parse_count(text: str) -> int: ...
+def verify(
+    model: Model, exact: bool, max_configurations: int | None, max_memory: int | None, show: _Show
+) -> str: ...

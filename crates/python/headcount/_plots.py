@@ -1,0 +1,102 @@
+"""Plots with matplotlib, which is imported only when one is drawn."""
+
+from collections.abc import Hashable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from ._summary import point_columns, summarize
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MAX_LEGEND_ENTRIES = 10
+
+
+def plot_history(history: pd.DataFrame, ax: "Axes | None") -> "Axes":
+    ax = _axes(ax, "parallel time", "agents")
+    lines = ax.plot(history.index, history.to_numpy())
+    # Only the largest are named, and those get the colours that tell lines apart.
+    named = sorted(history.max().to_numpy().argsort()[::-1][:_MAX_LEGEND_ENTRIES])
+    if len(named) < len(lines):
+        for line in lines:
+            line.set(color="lightgrey", linewidth=0.6, zorder=1)
+    for rank, column in enumerate(named):
+        lines[column].set(color=f"C{rank}", linewidth=1.5, zorder=2)
+    title = ", ".join(map(str, history.columns.names))
+    labels = [_label(history.columns[column]) for column in named]
+    _legend(ax, [lines[column] for column in named], labels, title)
+    return ax
+
+
+def plot_failure_rate(frame: pd.DataFrame, x: str = "n", *, ax: "Axes | None" = None) -> "Axes":
+    """Draws the failure rates of a sweep against the column `x`, with 95% intervals.
+
+    A point without failures is a triangle at its upper bound.
+    """
+    ax = _axes(ax, x, "failure rate")
+    for colour, points in _series(frame, x, ax):
+        seen, unseen = points[points["failures"] > 0], points[points["failures"] == 0]
+        rate = seen["failure_rate"]
+        bars = [rate - seen["low"], seen["high"] - rate]
+        ax.errorbar(seen[x], rate, yerr=bars, color=colour, marker="o", capsize=3)
+        ax.plot(unseen[x], unseen["high"], "v", color=colour, markerfacecolor="none")
+    ax.set_yscale("log")
+    return ax
+
+
+def plot_time(frame: pd.DataFrame, x: str = "n", *, ax: "Axes | None" = None) -> "Axes":
+    """Draws a sweep's median times against the column `x`, shaded up to the 95th percentile."""
+    ax = _axes(ax, x, "parallel time")
+    for colour, points in _series(frame, x, ax):
+        ax.plot(points[x], points["time_median"], color=colour, marker="o")
+        ax.fill_between(
+            points[x], points["time_median"], points["time_p95"], color=colour, alpha=0.2, lw=0
+        )
+    return ax
+
+
+def _series(frame: pd.DataFrame, x: str, ax: "Axes") -> Iterator[tuple[str, pd.DataFrame]]:
+    """A colour and the summaries for each combination of the other columns that vary."""
+    from matplotlib.lines import Line2D
+
+    keys = point_columns(frame)
+    if x not in keys:
+        raise ValueError(f"the sweep has no column {x!r}; set x to one of {keys}")
+    summary = summarize(frame)
+    # A column that merely follows from the others, as n may, makes no series of its own.
+    if x != "n" and not summary.duplicated([key for key in keys if key != "n"]).any():
+        keys.remove("n")
+    others = [key for key in keys if summary.groupby(x)[key].nunique(dropna=False).max() > 1]
+    groups = list(summary.groupby(others, sort=False, dropna=False)) if others else [((), summary)]
+    for rank, (_, points) in enumerate(groups):
+        yield f"C{rank}", points.sort_values(x)
+    if x == "n":
+        sizes = summary["n"].unique()
+        ax.set_xscale("log")
+        if sizes.max() < 100 * sizes.min():  # Too few powers of ten to go by.
+            ax.set_xticks(sizes, [f"{n:g}" for n in sizes])
+            ax.set_xticks([], minor=True)
+    if others:
+        handles = [Line2D([], [], color=f"C{rank}", marker="o") for rank in range(len(groups))]
+        _legend(ax, handles, [_label(values) for values, _ in groups], ", ".join(others))
+
+
+def _axes(ax: "Axes | None", x: str, y: str) -> "Axes":
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        _, ax = plt.subplots(layout="constrained")
+    ax.set_xlabel(x, parse_math=False)
+    ax.set_ylabel(y)
+    return ax
+
+
+def _label(values: Hashable) -> str:
+    return ", ".join(map(str, values)) if isinstance(values, tuple) else str(values)
+
+
+def _legend(ax: "Axes", handles: list[Any], labels: list[str], title: str) -> None:
+    legend = ax.legend(handles, labels, title=title, loc="upper left", bbox_to_anchor=(1, 1))
+    for text in [*legend.get_texts(), legend.get_title()]:
+        text.set_parse_math(False)  # A `$` in a name is no formula.

@@ -1,0 +1,234 @@
+"""A protocol with its input, from whichever source."""
+
+import json
+import numbers
+import os
+import warnings
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from . import _native
+from ._numbers import Number, as_count, as_text
+from ._rules import NumberedRule, Rule
+from ._states import Counts, State, StateTable, fields_of
+
+Output: TypeAlias = bool | int | str | None
+Order: TypeAlias = Literal["symmetric", "asymmetric"]
+
+
+class Protocol:
+    """A population protocol with its initial counts. It can be pickled if its rule can.
+
+    Args:
+        init: How many agents start in each state. A state is any hashable object.
+        rule: A dict `{(a, b): result}`, or a pure function `rule(a, b, **params)`. A result is
+            a pair `(c, d)`, a dict `{(c, d): probability}`, or `None` for no change. A function
+            may instead change its two arguments, which are copies, and return nothing.
+        order: Under `"symmetric"`, a pair without a rule mirrors its reverse.
+        output: What a configuration says: a function from a dict of counts to a bool, an int
+            from 0 up, a str or `None`.
+        expected: The right output, by which runs are judged.
+        params: Keyword arguments for a function `rule`.
+    """
+
+    def __init__(
+        self,
+        init: Mapping[State, Number],
+        rule: Rule,
+        *,
+        order: Order = "symmetric",
+        output: Callable[[Counts], Output] | None = None,
+        expected: Output = None,
+        **params: Any,
+    ) -> None:
+        if not isinstance(init, Mapping):
+            raise TypeError("init must be a dict from states to counts, as in {'A': 60, 'B': 40}")
+        if order not in ("symmetric", "asymmetric"):
+            raise ValueError(f"the order is {order!r}; use 'symmetric' or 'asymmetric'")
+        if output is not None and not callable(output):
+            raise TypeError("output must be a function of a dict of counts")
+        if output is None and expected is not None:
+            raise ValueError("expected needs an output to compare with; give output= too")
+        counts = {state: as_count(n, f"the count of {state!r}") for state, n in init.items()}
+        rule = dict(rule) if isinstance(rule, Mapping) else rule
+        self._build("function", counts, rule, order, output, _as_output(expected), params)
+
+    @classmethod
+    def builtin(cls, name: str, n: Number, **params: Number | bool) -> "Protocol":
+        """A built-in protocol for `n` agents. `builtins()` lists them with their parameters."""
+        typed = [(key, as_text(value)) for key, value in params.items()]
+        protocol = _rebuild("builtin", name, as_count(n, "n"), typed)
+        for warning in protocol._model.warnings():
+            warnings.warn(warning, stacklevel=2)
+        return protocol
+
+    @classmethod
+    def from_file(
+        cls,
+        path: str | os.PathLike[str],
+        n: Number | None = None,
+        init: Mapping[str, Number] | str | None = None,
+    ) -> "Protocol":
+        """The protocol in a rule file.
+
+        `init`, such as `{"A": "51%", "B": "rest"}`, replaces the file's initial counts. `n` may
+        be left out if all counts are absolute.
+        """
+        with open(path, "rb") as file:
+            data = file.read(_native.MAX_FILE_BYTES + 1)
+        if isinstance(init, Mapping):
+            init = ",".join(f"{_quoted(str(state))}={count}" for state, count in init.items())
+        size = None if n is None else as_count(n, "n")
+        return _rebuild("rules", os.fspath(path), data, size, init)
+
+    def _build(self, kind: str, *source: Any) -> None:
+        self._source = (kind, *source)
+        self._name: str
+        self._states: StateTable | None = None
+        if kind == "function":
+            self._model = self._function_model(*source)
+        else:
+            self._model = getattr(_native.Model, kind)(*source)
+            self._name, self._params = source[0], json.loads(self._model.params_json())
+
+    def _function_model(
+        self,
+        init: Counts,
+        rule: Rule,
+        order: Order,
+        output: Callable[[Counts], Output] | None,
+        expected: Output,
+        params: dict[str, Any],
+    ) -> _native.Model:
+        self._name, self._params = getattr(rule, "__name__", "rules"), params
+        self._states = states = StateTable()
+        initial = [(states.number(state), count) for state, count in init.items()]
+        self._rule = NumberedRule(rule, params, order == "symmetric", states)
+
+        # It must not refer to `self`: the garbage collector cannot see through the model.
+        def numbered_output(counts: list[tuple[int, int]]) -> Output:
+            assert output is not None
+            return _as_output(output({states[number]: count for number, count in counts}))
+
+        says = None if output is None else numbered_output
+        return _native.Model.function(initial, self._rule, says, expected)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuild, self._source
+
+    def __repr__(self) -> str:
+        params = "".join(f", {key}={value!r}" for key, value in self._params.items())
+        return f"<Protocol {self._name}, n={self.n}{params}>"
+
+    @property
+    def n(self) -> int:
+        """The number of agents."""
+        return sum(count for _, count in self._model.initial_counts())
+
+    @property
+    def init(self) -> Counts:
+        """The initial counts."""
+        return self._counts(self._model.initial_counts())
+
+    @property
+    def params(self) -> dict[str, Any]:
+        """The parameters, with a built-in protocol's defaults filled in."""
+        return dict(self._params)
+
+    def _state(self, name: str) -> State:
+        """The state that the native code knows by this name."""
+        return name if self._states is None else self._states[int(name)]
+
+    def _counts(self, named: Iterable[tuple[str, int]]) -> Counts:
+        counts: Counts = {}
+        for name, count in named:
+            state = self._state(name)
+            counts[state] = counts.get(state, 0) + count
+        return counts
+
+    def _on_names(
+        self, test: Callable[[Counts], object] | None
+    ) -> Callable[[list[tuple[str, int]]], object] | None:
+        """A user's test of counts, as the native code calls it."""
+        if test is None:
+            return None
+        if not callable(test):
+            raise TypeError(
+                f"{test!r} is no test; give a function of a dict of counts, and a time as time="
+            )
+
+        def named_test(named: list[tuple[str, int]]) -> object:
+            verdict = test(self._counts(named))
+            if verdict is None:
+                raise TypeError(f"the test {test!r} returned None; return True or False")
+            return verdict
+
+        return named_test
+
+    def _fields(self, name: str) -> dict[Hashable, Any]:
+        if self._states is not None:
+            return fields_of(self._state(name))
+        fields = self._model.fields_of(name)
+        return {
+            key: int(text) if text.removeprefix("-").isdecimal() else text for key, text in fields
+        }
+
+    def _limit(self, time: Number | None, has_condition: bool = False) -> int | None:
+        """The interactions in a parallel time."""
+        if time is not None:
+            return _native.interactions_in(str(time), self.n)
+        if not has_condition and not self._model.may_fall_silent():
+            raise ValueError(f"{self._name} does not fall silent; give a time to run for")
+        return None
+
+    @contextmanager
+    def _rule_errors(self) -> Iterator[None]:
+        """Raises the rule's own exception when work ends at a pair that it fails on."""
+        try:
+            yield
+            return
+        except _native.PairFailed as failure:
+            a, b, message = failure.args
+        # Rules are tried on pairs that may never meet, so only a message was kept. Asking again
+        # brings back the exception, with its traceback.
+        if self._states is not None:
+            self._rule(int(a), int(b))
+        pair = self._state(a), self._state(b)
+        raise ValueError(f"the rule for the pair {pair!r} failed: {message}")
+
+
+def _rebuild(kind: str, *source: Any) -> Protocol:
+    protocol = object.__new__(Protocol)
+    protocol._build(kind, *source)
+    return protocol
+
+
+def require_protocol(value: object) -> Protocol:
+    if not isinstance(value, Protocol):
+        raise TypeError(
+            f"got a {type(value).__name__} where a Protocol belongs; make one with "
+            "Protocol(init, rule), Protocol.builtin(name, n) or Protocol.from_file(path, n)"
+        )
+    return value
+
+
+def _as_output(value: object) -> Output:
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    if isinstance(value, numbers.Integral) and 0 <= int(value) < 2**64:
+        return int(value)
+    raise TypeError(f"{value!r} is no output; use a bool, an int from 0 up, a str or None")
+
+
+def _quoted(name: str) -> str:
+    return '"' + "".join(c if c.isalnum() else f"\\{c}" for c in name) + '"'
+
+
+def builtins() -> dict[str, str]:
+    """The names of the built-in protocols, each with what it does and its parameters."""
+    return dict(_native.builtins())

@@ -1,0 +1,125 @@
+"""Rules as dicts and functions, brought to one form: numbered outcomes with probabilities."""
+
+import functools
+import inspect
+import itertools
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
+
+from . import _native
+from ._states import State, StateTable
+
+Pair: TypeAlias = tuple[State, State]
+Rule: TypeAlias = Mapping[Pair, Any] | Callable[..., Any]
+Outcomes: TypeAlias = list[tuple[float, int, int]]
+
+# A rule that draws its own random numbers would be frozen at its first answer, so the first
+# pairs are asked several times.
+_PAIRS_CHECKED_FOR_PURITY = 64
+_REPEATS = 8
+
+
+class NumberedRule:
+    """A user's rule on the numbers of a `StateTable`."""
+
+    def __init__(
+        self, rule: Rule, params: Mapping[str, Any], symmetric: bool, states: StateTable
+    ) -> None:
+        self._states = states
+        self._symmetric = symmetric
+        self._calls = itertools.count()
+        self._listed: Callable[[int, int], Outcomes | None]
+        if isinstance(rule, Mapping):
+            if params:
+                raise TypeError(
+                    f"a dict of rules takes no parameters; remove {', '.join(params)} "
+                    "(the order is set with order=)"
+                )
+            table = dict(itertools.starmap(self._entry, rule.items()))
+            self._listed = lambda a, b: table.get((a, b))
+        elif callable(rule):
+            _check_signature(rule, params)
+            self._function = functools.partial(rule, **params)
+            self._listed = self._checked_call
+        else:
+            raise TypeError(
+                f"the rule is a {type(rule).__name__}; give a dict {{(a, b): (c, d)}} or a "
+                "function of two states, or use Protocol.from_file or Protocol.builtin"
+            )
+
+    def __call__(self, a: int, b: int) -> Outcomes:
+        outcomes = self._listed(a, b)
+        if outcomes is None and self._symmetric and a != b:
+            return [(p, d, c) for p, c, d in self._listed(b, a) or []]
+        return outcomes or []
+
+    def _entry(self, pair: Any, result: Any) -> tuple[tuple[int, int], Outcomes]:
+        if not _is_pair(pair):
+            raise TypeError(f"the rule's key {pair!r} is no pair; write {{(a, b): (c, d)}}")
+        a, b = map(self._states.number, pair)
+        try:
+            return (a, b), [] if result is None else self._changes(a, b, result)
+        except (TypeError, ValueError) as error:
+            error.add_note(self._blame(a, b))
+            raise
+
+    def _checked_call(self, a: int, b: int) -> Outcomes | None:
+        try:
+            outcomes = self._call(a, b)
+            if next(self._calls) < _PAIRS_CHECKED_FOR_PURITY and any(
+                self._call(a, b) != outcomes for _ in range(_REPEATS)
+            ):
+                raise ValueError(
+                    "the rule gave different results for one pair; draw no random numbers in "
+                    "it, and return the outcomes with their probabilities: {(c, d): 0.5}"
+                )
+        except Exception as error:
+            error.add_note(self._blame(a, b))
+            raise
+        return outcomes or None
+
+    def _call(self, a: int, b: int) -> Outcomes:
+        pair = self._states[a], self._states[b]
+        result = self._function(*pair)
+        return self._changes(a, b, pair if result is None else result)
+
+    def _changes(self, a: int, b: int, result: Any) -> Outcomes:
+        """The outcomes that change the counts, which a mere swap does not."""
+        if isinstance(result, Mapping):
+            weighted = [(float(p), pair) for pair, p in result.items()]
+            _native.check_probabilities([p for p, _ in weighted])
+        else:
+            weighted = [(1.0, result)]
+        outcomes = []
+        for p, pair in weighted:
+            if not _is_pair(pair):
+                raise TypeError(
+                    f"the rule gave {pair!r}, which is no pair of states; "
+                    "give (c, d), {(c, d): probability} or None"
+                )
+            c, d = map(self._states.number, pair)
+            if p > 0 and (c, d) not in ((a, b), (b, a)):
+                outcomes.append((p, c, d))
+        return outcomes
+
+    def _blame(self, a: int, b: int) -> str:
+        return f"in the rule for the pair ({self._states[a]!r}, {self._states[b]!r})"
+
+
+def _is_pair(value: Any) -> bool:
+    # A named tuple of two fields is one state that was returned alone.
+    return type(value) in (tuple, list) and len(value) == 2
+
+
+def _check_signature(rule: Callable[..., Any], params: Mapping[str, Any]) -> None:
+    try:
+        signature = inspect.signature(rule)
+    except ValueError:
+        return  # Some compiled functions publish none.
+    try:
+        signature.bind(None, None, **params)
+    except TypeError as error:
+        raise TypeError(
+            f"the rule {signature} cannot take two states and the parameters {list(params)}: "
+            f"{error}. Protocol's own keywords are order, output and expected"
+        ) from None

@@ -1,0 +1,143 @@
+"""One run of a protocol."""
+
+import json
+import numbers
+from collections.abc import Callable, Hashable
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+import pandas as pd
+
+from . import _native
+from ._history import history_frame
+from ._numbers import Number, as_seed
+from ._plots import plot_history
+from ._progress import progress_bar, show_nothing
+from ._protocol import Output, Protocol, require_protocol
+from ._states import Counts
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Engine: TypeAlias = Literal["auto", "agents", "jump", "batch", "forest"]
+
+
+class Simulation:
+    """One run of a protocol, which can be stopped, looked at and continued.
+
+    Args:
+        seed: Fixes the run. It is drawn if absent, and kept in `seed`.
+        engine: All engines are exact, and `"auto"` switches to whichever is fastest.
+    """
+
+    def __init__(
+        self, protocol: Protocol, *, seed: int | None = None, engine: Engine = "auto"
+    ) -> None:
+        self._protocol = require_protocol(protocol)
+        self._seed = as_seed(seed)
+        with protocol._rule_errors():
+            self._run = _native.Run(protocol._model, self._seed, engine, show_nothing)
+
+    def run(
+        self,
+        time: Number | Callable[[Counts], object] | None = None,
+        *,
+        until: Callable[[Counts], object] | None = None,
+        history_interval: float | None = None,
+        progress: bool = True,
+    ) -> "Simulation":
+        """Goes on for `time`, until a condition holds or to silence, whichever comes first.
+
+        After Ctrl-C the simulation is intact, and can be run again. Returns `self`.
+
+        Args:
+            time: Parallel time from now: exactly ⌊time·n⌋ interactions. As in ppsim, a function
+                here stands for `until`.
+            until: A test of the counts. It is made after each batch of interactions, or after
+                each change under the engine `"jump"`.
+            history_interval: The time between rows of `history`. By default it grows so that
+                each call adds at most 512 rows.
+            progress: Whether to show a bar once the call has taken two seconds.
+        """
+        if callable(time):
+            if until is not None:
+                raise TypeError("two conditions were given; give one, and a number for time")
+            time, until = None, time
+        if history_interval is not None and not (
+            isinstance(history_interval, numbers.Real) and history_interval > 0
+        ):
+            raise ValueError(f"history_interval is {history_interval!r}; use a time above 0")
+        protocol = self._protocol
+        condition = protocol._on_names(until)
+        more = protocol._limit(time, has_condition=until is not None)
+        total = None if more is None else more / protocol.n
+        with protocol._rule_errors(), progress_bar(progress, "time", total) as show:
+            self._run.advance(more, condition, history_interval, show)
+        return self
+
+    def __repr__(self) -> str:
+        silent = ", silent" if self.silent else ""
+        return f"<Simulation of {self._protocol!r}, seed={self._seed}, time={self.time:g}{silent}>"
+
+    def _record(self, field: str) -> Any:
+        return json.loads(self._run.record_json())[field]
+
+    @property
+    def protocol(self) -> Protocol:
+        """What is being simulated."""
+        return self._protocol
+
+    @property
+    def seed(self) -> int:
+        """The seed that repeats this run."""
+        return self._seed
+
+    @property
+    def interactions(self) -> int:
+        """The interactions so far; once silent, up to the last that changed anything."""
+        return self._run.interactions()
+
+    @property
+    def time(self) -> float:
+        """The parallel time so far: interactions divided by n."""
+        return self.interactions / self._protocol.n
+
+    @property
+    def silent(self) -> bool:
+        """Whether no interaction can change anything any more."""
+        return self._run.is_silent()
+
+    @property
+    def counts(self) -> Counts:
+        """The states that agents are in now, each with its count."""
+        return self._protocol._counts(self._run.counts())
+
+    @property
+    def output(self) -> Output:
+        """What the configuration says, or `None`."""
+        output: Output = self._record("output")
+        return output
+
+    @property
+    def correct(self) -> bool | None:
+        """Whether the output is the expected one, or `None` if none is expected."""
+        correct: bool | None = self._record("correct")
+        return correct
+
+    @property
+    def anomaly(self) -> dict[str, Any] | None:
+        """The `cause` and `time` of the first anomaly that a built-in protocol signalled."""
+        anomaly: dict[str, Any] | None = self._record("anomaly")
+        return anomaly
+
+    @property
+    def history(self) -> pd.DataFrame:
+        """Counts by time, with a column for each state and a column level for each field."""
+        return history_frame(self._protocol, *self._run.history())
+
+    def history_by(self, field: Hashable) -> pd.DataFrame:
+        """Counts by time, with a column for each value of one field of the states."""
+        return history_frame(self._protocol, *self._run.history(), by=field)
+
+    def plot(self, by: Hashable | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """Draws the history, of each state or of each value of the field `by`."""
+        return plot_history(self.history if by is None else self.history_by(by), ax)

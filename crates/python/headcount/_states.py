@@ -1,0 +1,86 @@
+"""Python objects as states: numbering them, copying them and naming their fields."""
+
+import copy
+import dataclasses
+import enum
+import threading
+from collections.abc import Hashable
+from typing import Any, TypeAlias
+
+State: TypeAlias = Any
+"""Any hashable object. The states of built-in protocols and rule files are their names."""
+
+Counts: TypeAlias = dict[State, int]
+
+MAX_STATES = 10_000_000
+_IMMUTABLE = (int, float, str, bytes, frozenset, enum.Enum)
+
+
+class StateTable:
+    """Gives each state a number when it first appears. Safe to share between threads."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[State, int] = {}
+        self._states: list[State] = []
+        self._lock = threading.Lock()
+
+    def __getitem__(self, number: int) -> State:
+        """A copy of the state, which the caller may change."""
+        return private_copy(self._states[number])
+
+    def number(self, state: State) -> int:
+        if not isinstance(state, Hashable):
+            raise TypeError(
+                f"the state {state!r} is not hashable; use a tuple for a list, "
+                "and declare a dataclass with @dataclass(unsafe_hash=True)"
+            )
+        number = self._numbers.get(state)
+        return self._add(private_copy(state)) if number is None else number
+
+    def _add(self, state: State) -> int:
+        if dataclasses.is_dataclass(state) and _equals_only_itself(state):
+            raise TypeError(f"the state {state!r} is compared by identity; remove eq=False")
+        with self._lock:
+            if state not in self._numbers:
+                if len(self._states) == MAX_STATES:
+                    raise ValueError(
+                        f"more than {MAX_STATES:,} states have appeared; "
+                        "bound the fields that grow, or run for a shorter time"
+                    )
+                self._states.append(state)
+                self._numbers[state] = len(self._states) - 1
+            return self._numbers[state]
+
+
+def _equals_only_itself(state: State) -> bool:
+    equality: object = type(state).__eq__
+    return equality is object.__eq__
+
+
+def private_copy(state: State) -> State:
+    """An equal state that a rule may mutate. Unlike `deepcopy`, it keeps sentinel objects."""
+    if state is None or isinstance(state, _IMMUTABLE) or _equals_only_itself(state):
+        return state
+    if isinstance(state, tuple):
+        return tuple.__new__(type(state), map(private_copy, state))
+    if isinstance(state, list):
+        return [private_copy(part) for part in state]
+    twin = copy.copy(state)
+    for name in _attribute_names(state):
+        object.__setattr__(twin, name, private_copy(getattr(twin, name)))
+    return twin
+
+
+def _attribute_names(state: State) -> list[str]:
+    if dataclasses.is_dataclass(state):
+        return [field.name for field in dataclasses.fields(state)]
+    return list(getattr(state, "__dict__", ()))
+
+
+def fields_of(state: State) -> dict[Hashable, Any]:
+    """The fields of a dataclass or a named tuple by name, or of a tuple by position."""
+    if dataclasses.is_dataclass(state):
+        return {name: getattr(state, name) for name in _attribute_names(state)}
+    if isinstance(state, tuple):
+        return dict(zip(getattr(state, "_fields", range(len(state))), state, strict=True))
+    return {}

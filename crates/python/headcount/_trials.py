@@ -1,0 +1,153 @@
+"""Many independent runs, of one protocol or over a grid of parameters."""
+
+import itertools
+import numbers
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypedDict, Unpack
+
+import pandas as pd
+
+from ._cluster import run_on_cluster
+from ._numbers import Number, as_count, as_seed
+from ._point import COLUMNS, Point, Row, split
+from ._progress import Show, progress_bar
+from ._protocol import Protocol, require_protocol
+from ._simulation import Engine
+from ._states import Counts
+
+MAX_ROWS = 10_000_000
+_TRIALS_AT_ONCE = 50_000
+
+
+class Options(TypedDict, total=False):
+    """The keywords of `trials` and `sweep`."""
+
+    time: Number | None
+    success: Callable[[Counts], object] | None
+    seed: int | None
+    engine: Engine
+    stop_at_anomaly: bool
+    threads: int | None
+    client: Any
+    progress: bool
+
+
+def trials(protocol: Protocol, trials: Number = 1000, **options: Unpack[Options]) -> pd.DataFrame:
+    """Runs independent trials in parallel, and returns a row for each. See also `summarize`.
+
+    Keyword Args:
+        time: Cuts each trial off at this parallel time. By default trials run to silence.
+        success: A test of a trial's last counts, in place of the protocol's expected output.
+        seed: Fixes all results. It is drawn if absent, and kept in the frame's `attrs["seed"]`.
+        engine: As for `Simulation`.
+        stop_at_anomaly: Ends a trial at its first anomaly, which skips a slow fallback.
+        threads: By default, all cores; on a cluster, one for each task.
+        client: A `distributed.Client`, whose cluster then does the work.
+        progress: Whether to show a bar once the call has taken two seconds.
+    """
+    return sweep(lambda: protocol, {}, trials, **options)
+
+
+def sweep(
+    make: Callable[..., Protocol],
+    grid: Mapping[str, Iterable[Any]],
+    trials: Number = 1000,
+    **options: Unpack[Options],
+) -> pd.DataFrame:
+    """Runs `trials` trials of `make(**point)` for each combination of the values in `grid`.
+
+    It takes the keywords of `trials`, and its frame starts with a column for each key of `grid`.
+    """
+    if not callable(make):
+        raise TypeError("sweep takes a function that makes a Protocol from the grid's keywords")
+    if unknown := options.keys() - Options.__annotations__.keys():
+        raise TypeError(f"unknown keywords {sorted(unknown)}; use {list(Options.__annotations__)}")
+    axes = {name: _axis(name, values) for name, values in grid.items()}
+    count = as_count(trials, "trials")
+    rows = count
+    for values in axes.values():
+        rows *= len(values)
+    if not 1 <= rows <= MAX_ROWS:
+        raise ValueError(
+            f"that makes {rows:,} trials; run from 1 to {MAX_ROWS:,} in one call, "
+            "and more with the command `headcount trials`"
+        )
+    seed, client, threads = (
+        as_seed(options.get("seed")),
+        options.get("client"),
+        options.get("threads"),
+    )
+    plan = {
+        "seed": seed,
+        "engine": options.get("engine", "auto"),
+        "stop_at_anomaly": options.get("stop_at_anomaly", False),
+        "threads": (1 if client else None) if threads is None else as_count(threads, "threads"),
+    }
+
+    labels, points = [], []
+    for combination in itertools.product(*map(enumerate, axes.values())):
+        label = {name: value for name, (_, value) in zip(axes, combination, strict=True)}
+        protocol = require_protocol(make(**label))
+        own = {
+            "name": _stream_name(protocol, combination),
+            "limit": protocol._limit(options.get("time")),
+        }
+        points.append(Point(protocol, options.get("success"), plan | own))
+        labels.append(label | {"n": protocol.n})
+
+    with progress_bar(options.get("progress", True), "trials", rows) as show:
+        if client is None:
+            results = _run_here(points, count, show)
+        else:
+            results = run_on_cluster(client, points, count, show)
+    frame = pd.DataFrame(
+        [
+            (*label.values(), *row)
+            for label, rows in zip(labels, results, strict=True)
+            for row in rows
+        ],
+        columns=[*labels[0], *COLUMNS],
+    )
+    frame.attrs["seed"] = seed
+    return frame
+
+
+def _axis(name: str, values: Iterable[Any]) -> list[Any]:
+    if name in COLUMNS:
+        raise ValueError(f"the grid's key {name!r} is a column of the result; rename it")
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        return [values]
+    listed = list(values)
+    if any(value in listed[:index] for index, value in enumerate(listed)):
+        raise ValueError(
+            f"the grid repeats a value of {name!r}, whose trials would count twice; list each once"
+        )
+    return listed
+
+
+def _stream_name(protocol: Protocol, combination: tuple[tuple[int, Any], ...]) -> str:
+    """The name from which trial seeds derive, with n and the parameters that native code knows."""
+    if protocol._states is None:
+        return protocol._name
+    # It cannot see into a Python rule, so the grid tells points apart. The text of an object
+    # may hold an address that changes from run to run, so its position stands for it.
+    return ",".join(
+        str(value) if isinstance(value, numbers.Number | str) else f"#{index}"
+        for index, value in combination
+    )
+
+
+def _run_here(points: list[Point], count: int, show: Show) -> list[list[Row]]:
+    finished = 0
+
+    def show_total(done: float, note: str) -> None:
+        show(finished + done, note)
+
+    results: list[list[Row]] = []
+    for point in points:
+        results.append([])
+        for indices in split(count, _TRIALS_AT_ONCE):
+            results[-1] += point.rows(indices, show_total)
+            finished += len(indices)
+            show(finished, "")
+    return results

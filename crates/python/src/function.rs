@@ -1,0 +1,146 @@
+//! A protocol whose rule is a Python function. Python numbers its states as they appear.
+
+use std::sync::{Mutex, RwLock};
+
+use hashbrown::HashMap;
+use headcount_core::{Output, Protocol, Transition};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::lock;
+
+/// The engines ask again for a pair whose table slot they have reused, so results are kept here
+/// too. This many outcomes take at most about 400 MB.
+const MAX_REMEMBERED_OUTCOMES: usize = 1 << 22;
+
+pub const SHUTTING_DOWN: &str = "Python is shutting down";
+
+type Outcomes = Vec<(f64, u32, u32)>;
+
+#[derive(FromPyObject)]
+pub enum Answer {
+    Bool(bool),
+    Number(u64),
+    Text(String),
+}
+
+impl From<Answer> for Output {
+    fn from(answer: Answer) -> Self {
+        match answer {
+            Answer::Bool(value) => Self::Bool(value),
+            Answer::Number(value) => Self::Number(value),
+            Answer::Text(value) => Self::Text(value),
+        }
+    }
+}
+
+#[derive(Default)]
+struct Memo {
+    results: HashMap<(u32, u32), Transition<u32>>,
+    outcomes: usize,
+}
+
+pub struct Function {
+    initial: Vec<(u32, u64)>,
+    rule: Py<PyAny>,
+    output: Option<Py<PyAny>>,
+    expected: Option<Output>,
+    memo: RwLock<Memo>,
+    /// [`Protocol::output`] cannot fail, so its exception waits here for the end of the work.
+    output_error: Mutex<Option<PyErr>>,
+}
+
+impl Function {
+    pub fn new(
+        initial: Vec<(u32, u64)>,
+        rule: Py<PyAny>,
+        output: Option<Py<PyAny>>,
+        expected: Option<Output>,
+    ) -> Self {
+        Self {
+            initial,
+            rule,
+            output,
+            expected,
+            memo: RwLock::default(),
+            output_error: Mutex::default(),
+        }
+    }
+
+    pub fn take_output_error(&self) -> Option<PyErr> {
+        lock(&self.output_error).take()
+    }
+
+    fn call_rule(&self, a: u32, b: u32) -> Transition<u32> {
+        let result = Python::try_attach(|py| {
+            let outcomes = self
+                .rule
+                .call1(py, (a, b))
+                .and_then(|result| result.extract::<Outcomes>(py));
+            outcomes.map_err(|error| error.to_string())
+        });
+        match result {
+            Some(Ok(outcomes)) => Transition::Random(outcomes).simplified(&a, &b),
+            Some(Err(message)) => Transition::Fail(message),
+            None => Transition::Fail(SHUTTING_DOWN.to_owned()),
+        }
+    }
+}
+
+impl Protocol for Function {
+    type State = u32;
+
+    fn initial(&self) -> Vec<(u32, u64)> {
+        self.initial.clone()
+    }
+
+    fn transition(&self, &a: &u32, &b: &u32) -> Transition<u32> {
+        if let Ok(memo) = self.memo.read()
+            && let Some(known) = memo.results.get(&(a, b))
+        {
+            return known.clone();
+        }
+        // No lock is held while Python runs, since its holder might be waiting for the GIL.
+        let result = self.call_rule(a, b);
+        if let Ok(mut memo) = self.memo.write() {
+            if memo.outcomes >= MAX_REMEMBERED_OUTCOMES {
+                *memo = Memo::default();
+            }
+            memo.outcomes += match &result {
+                Transition::Random(outcomes) => 1 + outcomes.len(),
+                _ => 1,
+            };
+            memo.results.insert((a, b), result.clone());
+        }
+        result
+    }
+
+    fn output(&self, configuration: &[(u32, u64)]) -> Option<Output> {
+        let output = self.output.as_ref()?;
+        let answer = Python::try_attach(|py| {
+            output
+                .call1(py, (configuration,))?
+                .extract::<Option<Answer>>(py)
+        })?;
+        answer
+            .unwrap_or_else(|error| {
+                *lock(&self.output_error) = Some(error);
+                None
+            })
+            .map(Output::from)
+    }
+
+    fn expected(&self) -> Option<Output> {
+        self.expected.clone()
+    }
+}
+
+/// Raises `ValueError` unless these can be the probabilities of one pair's outcomes.
+#[pyfunction]
+pub fn check_probabilities(probabilities: Vec<f64>) -> PyResult<()> {
+    let outcomes = probabilities.into_iter().map(|p| (p, (), ())).collect();
+    match Transition::Random(outcomes).simplified(&(), &()) {
+        Transition::Fail(message) => Err(PyValueError::new_err(message)),
+        _ => Ok(()),
+    }
+}

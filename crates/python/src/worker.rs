@@ -1,0 +1,75 @@
+//! Long work runs on a thread of its own, while Python's thread shows progress and hears Ctrl-C.
+//!
+//! Python raises `KeyboardInterrupt` only on its main thread, so it never lands inside a user's
+//! rule, where it would be taken for that pair's result.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Arc, Mutex};
+use std::thread;
+use std::time::Duration;
+
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+
+use crate::lock;
+
+const TICK: Duration = Duration::from_millis(50);
+
+/// How long cancelled work gets to stop, before it is left to stop unwatched.
+const GRACE: Duration = Duration::from_secs(1);
+
+/// Python's own threads get as much, and rules may recurse.
+const STACK_BYTES: usize = 16 << 20;
+
+/// What the two threads tell each other.
+#[derive(Default)]
+pub struct Link {
+    cancelled: AtomicBool,
+    progress: Mutex<(f64, String)>,
+}
+
+impl Link {
+    pub fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Relaxed)
+    }
+
+    pub fn report(&self, done: f64, note: String) {
+        *lock(&self.progress) = (done, note);
+    }
+}
+
+/// Does `work` without the GIL, and passes its latest report to `show` every tick.
+///
+/// An exception from `show` or from a signal handler cancels the work.
+pub fn watch<T: Send + 'static>(
+    show: &Bound<'_, PyAny>,
+    work: impl FnOnce(&Link) -> PyResult<T> + Send + 'static,
+) -> PyResult<T> {
+    let py = show.py();
+    let link = Arc::new(Link::default());
+    let (sender, receiver) = channel();
+    let far_end = Arc::clone(&link);
+    thread::Builder::new()
+        .stack_size(STACK_BYTES)
+        .spawn(move || drop(sender.send(work(&far_end))))?;
+    let receiver = Mutex::new(receiver);
+    let wait = |time| py.detach(|| lock(&receiver).recv_timeout(time));
+    loop {
+        match wait(TICK) {
+            Ok(result) => return result,
+            Err(RecvTimeoutError::Disconnected) => {
+                return Err(PyRuntimeError::new_err(
+                    "headcount panicked; this is a bug in it",
+                ));
+            }
+            Err(RecvTimeoutError::Timeout) => {}
+        }
+        let progress = lock(&link.progress).clone();
+        if let Err(interruption) = py.check_signals().and_then(|()| show.call1(progress)) {
+            link.cancelled.store(true, Relaxed);
+            drop(wait(GRACE));
+            return Err(interruption);
+        }
+    }
+}
