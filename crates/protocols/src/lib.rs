@@ -26,3 +26,7 @@ mod state;
 pub use catalog::Builtin;
 pub use error::Error;
 pub use state::ParseState;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/composing.md")]
+struct ComposingGuide;

@@ -3,6 +3,7 @@
 use headcount_core::{Output, Protocol, Transition};
 
 use crate::error::check_subset;
+use crate::mc::{Fallback, Input};
 use crate::state::{consensus, find_named};
 use crate::{Error, ParseState};
 use Health::{I, S};
@@ -35,7 +36,7 @@ impl Protocol for Epidemic {
     type State = Health;
 
     fn initial(&self) -> Vec<(Health, u64)> {
-        vec![(I, self.x), (S, self.n - self.x)]
+        self.starts()
     }
 
     fn transition(&self, a: &Health, b: &Health) -> Transition<Health> {
@@ -51,6 +52,16 @@ impl Protocol for Epidemic {
 
     fn expected(&self) -> Option<Output> {
         Some(Output::Bool(self.x > 0))
+    }
+}
+
+impl Fallback for Epidemic {
+    fn inputs(&self) -> Vec<(Input, u64)> {
+        Input::subset(self.n, self.x)
+    }
+
+    fn start(&self, input: Input) -> Health {
+        if input.in_x() { I } else { S }
     }
 }
 

@@ -1,4 +1,4 @@
-//! Parity (Algorithm 1) and m-Congruence, which differ only in their weights.
+//! Parity (Algorithm 1) and m-Congruence (Algorithm 5), which differ only in their weights.
 
 use crate::Error;
 use crate::mc::{McPlus, Program, Rival, Settings};

@@ -1,4 +1,4 @@
-//! The Majority protocol (Section 3.4): average, double, and repeat until the bias shows.
+//! Algorithm 3, Majority: average, double, and repeat until the bias shows.
 
 use std::cmp::Ordering::{Equal, Greater, Less};
 

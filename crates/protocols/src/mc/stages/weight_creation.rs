@@ -1,4 +1,4 @@
-//! WeightCreation and m-WeightCreation (Sections 3.5 and 4.2): the first is the case m = 1.
+//! Algorithm 6, m-WeightCreation. Algorithm 4, WeightCreation, is its case m = 1.
 
 use crate::chain::Chain;
 use crate::mc::agent::Local::{self, Lambda, LambdaR, M1, M2, Phi, Share, W};
