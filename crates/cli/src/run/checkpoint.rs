@@ -80,7 +80,6 @@ impl Experiment {
 
     /// What this stored experiment has that keeps `wanted` from continuing it.
     fn difference(&self, wanted: &Self) -> Option<String> {
-        let end = |experiment: &Self| experiment.until_interactions.unwrap_or(u128::MAX);
         let is_same_protocol = self.fingerprint == wanted.fingerprint
             && (self.fingerprint.is_some() || self.protocol == wanted.protocol);
         Some(if !is_same_protocol {
@@ -96,8 +95,6 @@ impl Experiment {
         } else if self.stop_at_anomaly != wanted.stop_at_anomaly {
             let no = if self.stop_at_anomaly { "" } else { "no " };
             format!("{no}--stop-at-anomaly")
-        } else if end(self) > end(wanted) {
-            "a later --until, or none".to_owned()
         } else {
             return None;
         })
@@ -138,6 +135,11 @@ impl Contents {
                 "{name} belongs to another experiment, with {difference}; \
                  repeat that command, or give --checkpoint another name"
             );
+        }
+        let done = self.restart.interactions;
+        if wanted.until_interactions.is_some_and(|limit| limit < done) {
+            let time = done.div_ceil(wanted.n.into());
+            bail!("the run in {name} is past that time already; give --until {time} or later");
         }
         if self.written_by != THIS_VERSION {
             output::warn(format_args!(

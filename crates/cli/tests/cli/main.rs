@@ -2,5 +2,11 @@
 
 #![allow(dead_code)] // Until every subcommand is in place.
 
+mod bad_input;
+mod checkpoint;
+mod compile;
+mod history;
+mod list;
+mod run;
 mod sandbox;
 mod verify;
