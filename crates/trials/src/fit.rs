@@ -140,8 +140,11 @@ fn profile(points: &[Binomial], eta: f64) -> f64 {
 
 /// A likelihood is the same under every stopping rule, and gives points without failures their due.
 fn fit_eta(summaries: &[&Summary]) -> Option<Exponent> {
+    // Where wrong answers are the failures, a point that expects no answer cannot have any.
+    let counts_answers = summaries.iter().any(|summary| summary.wrong > 0);
     let points: Vec<_> = (summaries.iter())
         .filter(|summary| summary.trials > 0 && summary.unfinished == 0)
+        .filter(|summary| summary.unjudged == 0 || !counts_answers)
         .map(|summary| Binomial {
             ln_n: (summary.point.n as f64).ln(),
             failed: summary.failures as f64,

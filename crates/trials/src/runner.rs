@@ -18,7 +18,7 @@ use headcount_sim::{Outcome, Simulation};
 
 use crate::file::write_trial;
 use crate::seed::Seeds;
-use crate::tally::{Prefix, Trial};
+use crate::tally::{Prefix, Trial, Verdict};
 use crate::{Error, Record, Stop, Summary, TrialFile, Trials};
 
 const MAX_THREADS: usize = 4096;
@@ -349,7 +349,7 @@ impl<'a, P: Protocol> Job<'a, P> {
             time: outcome.parallel_time(),
             cause: outcome.anomaly.as_ref().map(|first| (*first.cause).into()),
             silent: outcome.silent,
-            right: Trial::verdict(outcome.silent, outcome.correct, passed),
+            verdict: Verdict::new(outcome.silent, outcome.correct, passed),
         };
         let record = || {
             let (seed, seconds) = (

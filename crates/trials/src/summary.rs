@@ -26,6 +26,8 @@ pub struct Summary {
     pub wrong: u64,
     /// Trials that were cut off before they failed or succeeded.
     pub unfinished: u64,
+    /// Trials that count as successes only because no answer was expected, as after a tie.
+    pub unjudged: u64,
     /// The anomalies by cause.
     pub causes: BTreeMap<String, u64>,
     /// The share of trials that fail.

@@ -14,28 +14,43 @@ pub(crate) struct Trial {
     pub time: f64,
     pub cause: Option<Box<str>>,
     pub silent: bool,
-    /// Whether it ended right, if that is known.
-    pub right: Option<bool>,
+    pub verdict: Verdict,
+}
+
+/// How a trial ended, anomalies aside.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Verdict {
+    Right,
+    Wrong,
+    Unjudged,
+    Unfinished,
+}
+
+impl Verdict {
+    /// The user's test decides if there is one. Otherwise only silence makes an output final.
+    pub fn new(silent: bool, correct: Option<bool>, passed: Option<bool>) -> Self {
+        match passed.or(correct.filter(|_| silent)) {
+            Some(true) => Self::Right,
+            Some(false) => Self::Wrong,
+            None if silent => Self::Unjudged,
+            None => Self::Unfinished,
+        }
+    }
 }
 
 impl Trial {
-    /// The user's test decides if there is one. Otherwise only silence makes an output final.
-    pub fn verdict(silent: bool, correct: Option<bool>, passed: Option<bool>) -> Option<bool> {
-        passed.or(silent.then_some(correct != Some(false)))
-    }
-
     pub fn of_record(index: u64, record: &Record) -> Self {
         Self {
             index,
             time: record.parallel_time,
             cause: record.anomaly.as_ref().map(|first| (*first.cause).into()),
             silent: record.silent,
-            right: Self::verdict(record.silent, record.correct, record.passed),
+            verdict: Verdict::new(record.silent, record.correct, record.passed),
         }
     }
 
     pub fn failed(&self) -> bool {
-        self.cause.is_some() || self.right == Some(false)
+        self.cause.is_some() || self.verdict == Verdict::Wrong
     }
 }
 
@@ -46,6 +61,7 @@ pub(crate) struct Tally {
     pub failures: u64,
     wrong: u64,
     unfinished: u64,
+    unjudged: u64,
     cut_off: u64,
     causes: BTreeMap<String, u64>,
     time_bits: HashMap<u64, u64>,
@@ -60,6 +76,7 @@ impl Tally {
             failures: 0,
             wrong: 0,
             unfinished: 0,
+            unjudged: 0,
             cut_off: 0,
             causes: BTreeMap::new(),
             time_bits: HashMap::new(),
@@ -69,15 +86,16 @@ impl Tally {
 
     pub fn add(&mut self, trial: &Trial, seeds: &Seeds) {
         self.trials += 1;
-        self.wrong += u64::from(trial.right == Some(false));
+        self.wrong += u64::from(trial.verdict == Verdict::Wrong);
         if trial.failed() {
             self.failures += 1;
             self.first_failure.get_or_insert_with(|| FailedTrial {
                 trial: trial.index,
                 seed: seeds.of(trial.index),
             });
-        } else if trial.right.is_none() {
-            self.unfinished += 1;
+        } else {
+            self.unfinished += u64::from(trial.verdict == Verdict::Unfinished);
+            self.unjudged += u64::from(trial.verdict == Verdict::Unjudged);
         }
         if let Some(cause) = &trial.cause {
             *self.causes.entry(cause.to_string()).or_default() += 1;
@@ -105,6 +123,7 @@ impl Tally {
             anomalies: self.causes.values().sum(),
             wrong: self.wrong,
             unfinished: self.unfinished,
+            unjudged: self.unjudged,
             causes: self.causes,
             failure_rate: Rate::new(method, self.failures, self.unfinished, self.trials),
             parallel_time: Times::new(times.collect(), self.cut_off),

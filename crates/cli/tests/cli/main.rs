@@ -7,6 +7,8 @@ mod checkpoint;
 mod compile;
 mod history;
 mod list;
+mod report;
 mod run;
 mod sandbox;
+mod trials;
 mod verify;

@@ -8,7 +8,7 @@ use serde::Deserialize;
 
 use super::format::{FORMAT, Header, VERSION};
 use crate::seed::{SEED_LIMIT, Seeds};
-use crate::tally::Trial;
+use crate::tally::{Trial, Verdict};
 use crate::{AnomalyRecord, Error};
 
 const MAX_LINE_BYTES: u64 = 1 << 28;
@@ -189,7 +189,7 @@ impl Section {
             time: line.parallel_time,
             cause: line.anomaly.map(|anomaly| anomaly.cause.into()),
             silent: line.silent,
-            right: Trial::verdict(line.silent, line.correct, line.passed),
+            verdict: Verdict::new(line.silent, line.correct, line.passed),
         });
         Ok(())
     }

@@ -9,6 +9,11 @@ use tempfile::NamedTempFile;
 
 use crate::protocols::{gamble, store};
 
+const VERSION_1: &str = concat!(
+    env!("CARGO_MANIFEST_DIR"),
+    "/tests/fixtures/version-1.jsonl"
+);
+
 fn file_with(contents: impl AsRef<[u8]>) -> NamedTempFile {
     let file = NamedTempFile::new().unwrap();
     fs::write(&file, contents).unwrap();
@@ -223,4 +228,21 @@ fn random_damage_is_refused_or_read_but_never_a_panic() {
         }
     }
     assert!(refused > 750, "{refused}");
+}
+
+#[test]
+fn a_file_of_format_version_1_still_reads() {
+    let report = Report::read([VERSION_1]).unwrap();
+    assert_eq!(report.warnings, [""; 0]);
+    let counts = report
+        .summaries
+        .iter()
+        .map(|s| (s.point.n, s.trials, s.anomalies, s.wrong));
+    assert_eq!(counts.collect::<Vec<_>>(), [(6, 4, 4, 0), (6, 4, 0, 0)]);
+    assert!(
+        TrialFile::open(file_with(fs::read(VERSION_1).unwrap()))
+            .unwrap()
+            .seed()
+            == Some(7)
+    );
 }

@@ -47,6 +47,20 @@ fn failures_at_one_end_bound_eta_on_one_side() {
 }
 
 #[test]
+fn points_without_a_verdict_stay_out_of_the_fit() {
+    let mut summaries = with_failures(&[(5, 0), (10, 200), (100, 20), (1000, 0)]);
+    (
+        summaries[0].unjudged,
+        summaries[1].wrong,
+        summaries[3].unfinished,
+    ) = (1000, 200, 1);
+    assert_eq!(
+        Series::of(&summaries)[0].fits.eta,
+        eta(&[(10, 200), (100, 20)])
+    );
+}
+
+#[test]
 fn a_rate_that_is_no_power_of_n_is_flagged() {
     assert!(
         eta(&[(10, 300), (100, 10), (1000, 300)])

@@ -1,0 +1,124 @@
+//! Turning the comma lists of `-n` and `-p` into points.
+
+use std::collections::HashSet;
+
+use headcount_sim::{Engine, MAX_AGENT_ARRAY};
+use headcount_trials::Trials;
+
+use crate::args::{ProtocolArgs, SimulationArgs, parse_population};
+use crate::error::{Result, bail};
+use crate::load::Loaded;
+use crate::source::Source;
+use crate::{format, output};
+
+const MAX_POINTS: usize = 10_000;
+
+/// Every combination, with `n` varying fastest. All are checked before any runs.
+pub fn expand(args: &ProtocolArgs, simulation: &SimulationArgs) -> Result<Vec<Trials<Loaded>>> {
+    let source = args.source()?;
+    let populations = match &args.n {
+        Some(list) => populations(list)?.into_iter().map(Some).collect(),
+        None => vec![None],
+    };
+    let mut combinations = vec![Vec::new()];
+    check_size(populations.len())?;
+    for (name, list) in &args.params {
+        let values = split(&format!("-p {name}="), list)?;
+        check_size(populations.len() * combinations.len() * values.len())?;
+        let extended = combinations.iter().flat_map(|earlier: &Vec<_>| {
+            let pairs = values.iter().map(|value| (name.clone(), value.to_string()));
+            pairs.map(move |pair| [earlier.as_slice(), &[pair]].concat())
+        });
+        combinations = extended.collect();
+    }
+
+    let rules = rules_text(&source, populations[0])?;
+    let (mut points, mut titles, mut warnings) = (Vec::new(), HashSet::new(), HashSet::new());
+    for params in &combinations {
+        for &n in &populations {
+            let protocol = source.build(n, params)?;
+            let mut remarks = protocol.warnings();
+            let is_new = titles.insert(protocol.arguments());
+            let mut trials = point(protocol, params, args, simulation)?;
+            if let Some(rules) = &rules {
+                trials = trials.fingerprint(rules);
+            }
+            if is_new {
+                points.push(trials);
+            } else {
+                remarks.push(format!("{} repeats a point, and runs once", trials.point()));
+            }
+            remarks.retain(|remark| warnings.insert(remark.clone()));
+            remarks.iter().for_each(output::warn);
+        }
+    }
+    Ok(points)
+}
+
+fn point(
+    protocol: Loaded,
+    params: &[(String, String)],
+    args: &ProtocolArgs,
+    simulation: &SimulationArgs,
+) -> Result<Trials<Loaded>> {
+    if simulation.engine == Engine::Agents && protocol.population() > MAX_AGENT_ARRAY {
+        // The simulator words the refusal.
+        simulation.simulation(protocol.clone())?.start()?;
+    }
+    let limit = simulation.limit(&protocol)?;
+    let mut trials = Trials::new(protocol.name(), protocol.clone())
+        .params(protocol.params())
+        .engine(simulation.engine)
+        .stop_at_anomaly(simulation.stop_at_anomaly);
+    for (name, value) in params {
+        trials = trials.given(name, value);
+    }
+    if let Some(init) = &args.init {
+        trials = trials.given("--init", init);
+    }
+    if let Some((limit, time)) = limit.zip(simulation.until.as_ref()) {
+        trials = trials.until_interactions(limit).given("--until", time);
+    }
+    Ok(trials)
+}
+
+/// A rule file without its initial counts, which are parameters, so that all n form one series.
+fn rules_text(source: &Source, n: Option<u64>) -> Result<Option<String>> {
+    let Source::Rules { file, init, .. } = source else {
+        return Ok(None);
+    };
+    let text = file.protocol(n, init.as_deref())?.canonical_text();
+    let lines = text.split_inclusive('\n');
+    Ok(Some(
+        lines
+            .filter(|line| !line.starts_with("init ") || line.contains("->"))
+            .collect(),
+    ))
+}
+
+fn populations(list: &str) -> Result<Vec<u64>> {
+    let values = split("-n ", list)?;
+    values.into_iter().map(parse_population).collect()
+}
+
+fn split<'a>(option: &str, list: &'a str) -> Result<Vec<&'a str>> {
+    let values: Vec<_> = list.split(',').map(str::trim).collect();
+    if values.len() > 1 && values.contains(&"") {
+        bail!("{option}{list} has an empty value; separate values by one comma and no space");
+    }
+    let is_group = |value: &&str| {
+        value.len() == 3 && value.starts_with('0') && value.bytes().all(|b| b.is_ascii_digit())
+    };
+    if values[1..].iter().any(is_group) {
+        bail!("{option}{list}: commas separate the values of a sweep; group digits as in 10_000");
+    }
+    Ok(values)
+}
+
+fn check_size(points: usize) -> Result<()> {
+    if points > MAX_POINTS {
+        let most = format::count(MAX_POINTS as u64);
+        bail!("the sweep has more than {most} points; split it over several commands");
+    }
+    Ok(())
+}
