@@ -37,8 +37,8 @@ def run_on_cluster(client: Any, points: list[Point], count: int, show: Show) -> 
     results = {}
     try:
         done = 0
-        for future, rows in distributed.as_completed(unfinished, with_results=True):
-            results[future.key] = rows
+        for future in distributed.as_completed(unfinished):
+            results[future.key] = rows = future.result()
             done += len(rows)
             show(done, "")
     finally:

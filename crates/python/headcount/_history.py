@@ -1,5 +1,6 @@
 """Counts over time as a DataFrame."""
 
+import numbers
 from collections.abc import Hashable
 from typing import Any
 
@@ -58,4 +59,4 @@ def _columns(labels: list[tuple[Any, ...]], levels: list[Hashable]) -> "pd.Index
 
 def _sort_key(value: Any) -> tuple[int, float, str]:
     """Numbers by size, then all else by its text."""
-    return (0, value, "") if isinstance(value, int | float) else (1, 0, str(value))
+    return (0, float(value), "") if isinstance(value, numbers.Real) else (1, 0, str(value))

@@ -101,9 +101,9 @@ impl Model {
         }
     }
 
-    pub fn canonical_text(&self) -> Option<String> {
+    pub fn canonical_rules(&self) -> Option<String> {
         match &self.0 {
-            Kind::Rules(rules) => Some(rules.canonical_text()),
+            Kind::Rules(rules) => Some(rules.canonical_rules()),
             _ => None,
         }
     }

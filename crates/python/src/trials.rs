@@ -38,7 +38,7 @@ impl Plan {
             .seed(seed)
             .engine(engine.parse().map_err(refuse)?)
             .stop_at_anomaly(stop_at_anomaly);
-        if let Some(rules) = model.canonical_text() {
+        if let Some(rules) = model.canonical_rules() {
             trials = trials.fingerprint(&rules);
         }
         if let Some(limit) = limit {

@@ -90,6 +90,15 @@ impl RuleProtocol {
     /// It keeps the order of the initial counts and of a pair's outcomes, which a seed's run
     /// depends on.
     pub fn canonical_text(&self) -> String {
+        self.canonical(true)
+    }
+
+    /// The [`canonical_text`](Self::canonical_text) without the initial counts.
+    pub fn canonical_rules(&self) -> String {
+        self.canonical(false)
+    }
+
+    fn canonical(&self, with_init: bool) -> String {
         let names = &self.contents.names;
         let mut states: Vec<_> = names.all().collect();
         states.sort_by_key(|state| names.name(*state));
@@ -102,6 +111,9 @@ impl RuleProtocol {
             .flat_map(|(a, b)| [(a, b), (b, a)])
             .collect();
         let mut text = Text::new(self, &states);
+        if with_init {
+            text.init();
+        }
         text.outputs(|state| self.contents.outputs.get(state).cloned());
         for (a, b) in pairs {
             text.rule(

@@ -107,7 +107,13 @@ impl<'a> Cursor<'a> {
         let Some(c) = self.rest.chars().next() else {
             return Ok(None);
         };
-        if c == char::REPLACEMENT_CHARACTER || (c.is_control() && !is_blank(c)) {
+        if c.is_control() && !is_blank(c) {
+            return Err(self.place.fault(format!(
+                "this is the control character U+{:04X}, as in a terminal's colour codes or a binary file; remove it",
+                u32::from(c)
+            )));
+        }
+        if c == char::REPLACEMENT_CHARACTER {
             return Err(self
                 .place
                 .fault("this is not text in UTF-8 or UTF-16; save the file as plain UTF-8 text"));

@@ -15,6 +15,7 @@ use super::token::{Kind, is_quote, tokens};
 pub fn write<P: Protocol>(protocol: &P, max_states: usize) -> Result<String, Error> {
     let states = reachable_states(protocol, max_states)?;
     let mut text = Text::new(protocol, &states);
+    text.init();
     match agreed_outputs(protocol, &states) {
         Some(outputs) => text.outputs(|state| outputs[state].clone()),
         None => text.line(
@@ -58,9 +59,8 @@ pub(super) struct Text<'a, P: Protocol> {
 }
 
 impl<'a, P: Protocol> Text<'a, P> {
-    /// Starts the file with its order and initial counts.
     pub fn new(protocol: &'a P, states: &'a [P::State]) -> Self {
-        let mut file = Self {
+        Self {
             protocol,
             states,
             spellings: states
@@ -69,8 +69,11 @@ impl<'a, P: Protocol> Text<'a, P> {
                 .collect(),
             in_no_rule: states.iter().collect(),
             text: "order asymmetric\n".to_owned(),
-        };
-        let mut initial = protocol.initial();
+        }
+    }
+
+    pub fn init(&mut self) {
+        let mut initial = self.protocol.initial();
         initial.retain(|(_, count)| *count > 0);
         let mut totals = HashMap::new();
         for (state, count) in &initial {
@@ -78,10 +81,9 @@ impl<'a, P: Protocol> Text<'a, P> {
         }
         for (state, _) in &initial {
             if let Some(total) = totals.remove(state) {
-                file.line(&format!("init {}={total}", file.spellings[state]));
+                self.line(&format!("init {}={total}", self.spellings[state]));
             }
         }
-        file
     }
 
     fn line(&mut self, line: &str) {

@@ -95,6 +95,7 @@ fn what_is_not_a_rule_file_is_refused() {
     assert_refused("", "", "no rules");
     assert_refused("A + B -> 2A", "", "no initial counts");
     assert_refused(b"A + \xE1 -> 2A", "1:5", "UTF-8");
+    assert_refused("\x1B[1mA + B -> 2A", "1:1", "control character U+001B");
     assert_refused(b"PK\x03\x04", "", "plain text");
 }
 

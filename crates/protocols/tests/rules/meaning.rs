@@ -139,6 +139,13 @@ fn the_canonical_text_tells_protocols_apart() {
 }
 
 #[test]
+fn the_canonical_rules_are_the_same_for_every_population() {
+    let rules = |n| load(MAJORITY, Some(n), None).unwrap().canonical_rules();
+    assert_eq!(rules(100), rules(1000));
+    assert_eq!(meaning(rules(100) + "init A=51, B=49"), meaning(MAJORITY));
+}
+
+#[test]
 fn the_documented_examples_have_the_states_they_describe() {
     let states = |text| {
         reachable_states(&load(text, Some(100), None).unwrap(), 9)
