@@ -55,6 +55,18 @@ pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<()> {
     write().map_err(|error| Error::file("write", path, error))
 }
 
+/// `path` if it holds nothing, or else the first free one of `name.1.ext`, `name.2.ext`, and so on.
+pub fn free_name(path: &Path) -> PathBuf {
+    let extension = path.extension().unwrap_or_default();
+    let numbered = (1u64..).map(|i| {
+        path.with_extension(i.to_string())
+            .with_added_extension(extension)
+    });
+    let is_free = |name: &PathBuf| !name.metadata().is_ok_and(|file| file.len() > 0);
+    let mut names = std::iter::once(path.to_owned()).chain(numbered);
+    names.find(is_free).expect("the names never run out")
+}
+
 /// The SHA-256 hash, in hexadecimal.
 pub fn hash(contents: &[u8]) -> String {
     format!("{:x}", Sha256::digest(contents))
@@ -92,4 +104,19 @@ fn resolved(path: &Path) -> PathBuf {
 fn is_same_file(a: &Path, b: &Path) -> bool {
     let are_linked = || same_file::is_same_file(a, b).unwrap_or(false);
     resolved(a) == resolved(b) || (a.is_file() && b.is_file() && are_linked())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_taken_name_gets_the_first_free_number() {
+        let directory = tempfile::tempdir().unwrap();
+        let path = |name| directory.path().join(name);
+        for expected in ["h.csv", "h.1.csv", "h.2.csv"] {
+            assert_eq!(free_name(&path("h.csv")), path(expected));
+            write_atomically(&path(expected), b"result").unwrap();
+        }
+    }
 }

@@ -254,6 +254,10 @@ impl Saver {
         Ok(())
     }
 
+    pub fn wrote(&self, path: &Path) -> bool {
+        self.contents.as_ref().is_some_and(|file| file.wrote(path))
+    }
+
     /// Notes an output before it is written, so that the same command may write it again.
     pub fn claim(&mut self, output: &[u8]) -> Result<()> {
         let hash = files::hash(output);

@@ -183,10 +183,21 @@ impl Observers<'_> {
         };
         history.finish(self.protocol, run.interactions(), &run.counts());
         let mut write = |path: &Path, contents: &[u8]| {
+            let is_ours = self.saver.as_ref().is_some_and(|saver| saver.wrote(path));
+            let target = match args.force || is_ours {
+                true => path.to_owned(),
+                false => files::free_name(path),
+            };
+            if target != path {
+                let (taken, free) = (path.display(), target.display());
+                output::warn(format_args!(
+                    "{taken} was written during the run; using {free}"
+                ));
+            }
             if let Some(saver) = &mut self.saver {
                 saver.claim(contents)?;
             }
-            files::write_atomically(path, contents)
+            files::write_atomically(&target, contents)
         };
         let n = run.population();
         if let Some(path) = &args.history {

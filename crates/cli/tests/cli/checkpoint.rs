@@ -3,6 +3,8 @@
 use std::process::Stdio;
 use std::time::Duration;
 
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::{Value, json};
 
 use crate::sandbox::Sandbox;
@@ -140,5 +142,27 @@ fn a_foreign_or_damaged_file_is_refused_and_left_alone() {
         sandbox.write("c.json", &contents);
         sandbox.refuses(&format!("{VERSION_1_RUN} --force"), hint);
         assert_eq!(sandbox.read("c.json"), contents);
+    }
+}
+
+#[test]
+fn a_file_with_a_random_byte_changed_is_resumed_or_else_left_alone() {
+    let sandbox = Sandbox::new();
+    let run = "run epidemic -n 100 --checkpoint c.json --history h.csv --plot p.svg --force";
+    sandbox.stdout(&format!("{run} --seed 1"));
+    let original = sandbox.read("c.json").into_bytes();
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+    for _ in 0..150 {
+        let mut bytes = original.clone();
+        let alphabet = b"0129-e\"[]{},: I\xff";
+        bytes[rng.random_range(0..original.len())] = alphabet[rng.random_range(0..alphabet.len())];
+        sandbox.write("c.json", &bytes);
+        let status = sandbox.command(run).output().unwrap().status.code();
+        let is_unchanged = std::fs::read(sandbox.path("c.json")).unwrap() == bytes;
+        let shown = String::from_utf8_lossy(&bytes);
+        assert!(
+            status == Some(0) || status == Some(2) && is_unchanged,
+            "{shown}"
+        );
     }
 }
