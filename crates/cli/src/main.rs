@@ -1,7 +1,5 @@
 //! The `headcount` command.
 
-#![allow(dead_code)] // Until every subcommand is in place.
-
 mod args;
 mod compile;
 mod error;

@@ -2,35 +2,25 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::Serialize;
 
 use crate::error::{Result, bail};
 
-static CLOSED: AtomicBool = AtomicBool::new(false);
-
 /// Writes a line to standard output. If the reader has gone, the line is dropped, so that the
 /// command still finishes its files and ends with its true status.
 pub fn line(text: impl Display) -> Result<()> {
     match io::stdout().write_all(format!("{text}\n").as_bytes()) {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
-            CLOSED.store(true, Ordering::Relaxed);
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            bail!("cannot write to standard output: {error}")
         }
-        Err(error) => bail!("cannot write to standard output: {error}"),
-        Ok(()) => {}
+        _ => Ok(()),
     }
-    Ok(())
 }
 
 /// Writes one line of JSON to standard output.
 pub fn json(value: &impl Serialize) -> Result<()> {
     line(serde_json::to_string(value)?)
-}
-
-/// Whether the reader of standard output has gone, so that work done only for it can stop.
-pub fn is_closed() -> bool {
-    CLOSED.load(Ordering::Relaxed)
 }
 
 /// Writes a line to standard error.

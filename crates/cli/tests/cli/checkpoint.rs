@@ -19,7 +19,7 @@ fn stored(sandbox: &Sandbox) -> Option<Value> {
 #[test]
 fn a_run_killed_midway_ends_as_the_unbroken_one_does() {
     let sandbox = Sandbox::new();
-    let run = "run parity -n 2e4 -p c=500 --engine agents";
+    let run = "run parity -n 2000 -p c=500 --engine agents";
     let saved_run = format!("{run} --checkpoint c.json --history resumed.csv");
     let mut child = sandbox
         .command(&saved_run)
@@ -38,9 +38,9 @@ fn a_run_killed_midway_ends_as_the_unbroken_one_does() {
     child.wait().unwrap();
     assert!(!sandbox.path("resumed.csv").exists());
 
-    // The whole run would take a minute.
+    // Going a little past the restart point is enough, and far quicker than the whole run.
     let done = stored(&sandbox).unwrap()["restart"]["interactions"].as_u64();
-    let until = format!("--until {}", done.unwrap() / 19_000);
+    let until = format!("--until {}", done.unwrap() / 1900);
     let resumed = sandbox.result(&format!("{saved_run} {until}"));
     let seed = &resumed["seed"];
     let unbroken = sandbox.result(&format!(

@@ -1,7 +1,5 @@
 //! End-to-end tests of the `headcount` binary.
 
-#![allow(dead_code)] // Until every subcommand is in place.
-
 mod bad_input;
 mod checkpoint;
 mod compile;

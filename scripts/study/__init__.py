@@ -1,0 +1,1 @@
+"""The paper in figures: measurements made with the `headcount` command."""
