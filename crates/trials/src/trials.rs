@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::{ControlFlow, Range};
 
 use headcount_core::Protocol;
-use headcount_sim::{Engine, Outcome};
+use headcount_sim::{Engine, Outcome, Simulation};
 use xxhash_rust::xxh64::xxh64;
 
 use crate::runner::{self, Sink};
@@ -23,7 +23,7 @@ type SuccessTest<S> = Box<dyn Fn(&Outcome<S>) -> Option<bool> + Send + Sync>;
 pub struct Trials<P: Protocol> {
     pub(crate) protocol: P,
     pub(crate) point: Point,
-    pub(crate) engine: Engine,
+    engine: Engine,
     pub(crate) threads: Option<usize>,
     pub(crate) success: Option<SuccessTest<P::State>>,
     seed: u64,
@@ -214,6 +214,16 @@ impl<P: Protocol> Trials<P> {
             prefix.add(Trial::of_record(index, record));
         }
         Ok(prefix.summary())
+    }
+
+    pub(crate) fn simulation(&self) -> Simulation<&P> {
+        let simulation = Simulation::new(&self.protocol)
+            .engine(self.engine)
+            .stop_at_anomaly(self.point.stop_at_anomaly);
+        match self.point.until_interactions {
+            Some(limit) => simulation.until_interactions(limit),
+            None => simulation,
+        }
     }
 
     fn prefix(&self, stop: Stop) -> Result<Prefix, Error> {
