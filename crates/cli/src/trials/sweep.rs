@@ -87,13 +87,7 @@ fn rules_text(source: &Source, n: Option<u64>) -> Result<Option<String>> {
     let Source::Rules { file, init, .. } = source else {
         return Ok(None);
     };
-    let text = file.protocol(n, init.as_deref())?.canonical_text();
-    let lines = text.split_inclusive('\n');
-    Ok(Some(
-        lines
-            .filter(|line| !line.starts_with("init ") || line.contains("->"))
-            .collect(),
-    ))
+    Ok(Some(file.protocol(n, init.as_deref())?.canonical_rules()))
 }
 
 fn populations(list: &str) -> Result<Vec<u64>> {

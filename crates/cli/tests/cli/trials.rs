@@ -38,6 +38,21 @@ fn a_point_gives_the_same_line_alone_in_any_sweep_and_on_any_threads() {
 }
 
 #[test]
+fn parity_fails_as_often_as_in_an_independent_simulation_and_is_never_wrong() {
+    let agrees = |options: &str| {
+        let line = Sandbox::new().json(&format!("trials parity -n 100 --seed 1 {options}"));
+        assert_eq!([&line["wrong"], &line["unfinished"]], [0, 0]);
+        // A separate, plain agent array saw 162 anomalies in 2000 trials with c = 3.
+        let (reference, trials) = (0.081, line["trials"].as_f64().unwrap());
+        let variance: f64 = reference * (1.0 - reference) * (1.0 / trials + 1.0 / 2000.0);
+        let rate = line["failure_rate"]["estimate"].as_f64().unwrap();
+        (rate - reference).abs() < 4.0 * variance.sqrt()
+    };
+    assert!(agrees("-p c=3 --trials 400"));
+    assert!(!agrees("-p c=2.5 --trials 100"));
+}
+
+#[test]
 fn the_printed_command_replays_the_first_failed_trial() {
     let sandbox = Sandbox::new();
     let text = sandbox.stdout("trials parity -n 30 -p c=2 --failures 1 --seed 1 --out t.jsonl");
