@@ -206,7 +206,9 @@ impl Panel<'_> {
 
 fn draw_lines(chart: &mut Chart, curves: Vec<Curve>) -> Result<()> {
     for (curve, colour) in curves.into_iter().zip(plot::PALETTE) {
-        chart.draw_series(LineSeries::new(curve, colour.stroke_width(2)))?;
+        // A run that starts silent has one point, and so no line.
+        let dot = if curve.len() == 1 { 4 } else { 0 };
+        chart.draw_series(LineSeries::new(curve, colour.stroke_width(2)).point_size(dot))?;
     }
     Ok(())
 }

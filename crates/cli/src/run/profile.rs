@@ -72,10 +72,11 @@ impl Lap {
 
 impl Profiler {
     pub fn new(earlier: Profile, time_stages: bool, protocol: &Loaded, run: &Run<Loaded>) -> Self {
+        let started = Instant::now();
         let lap = time_stages.then(|| Lap::start(protocol, run));
         Self {
             earlier,
-            started: Instant::now(),
+            started,
             lap: lap.filter(|lap| lap.stage.is_some()),
         }
     }
@@ -93,7 +94,6 @@ impl Profiler {
 
     pub fn profile(&self, run: &Run<Loaded>) -> Profile {
         let mut profile = self.earlier.clone();
-        profile.wall_seconds += self.started.elapsed().as_secs_f64();
         for (engine, interactions) in run.outcome().engines {
             let total = profile.engines.entry(engine.to_string()).or_default();
             *total = total.saturating_add(interactions);
@@ -101,6 +101,7 @@ impl Profiler {
         if let Some(lap) = &self.lap {
             lap.add_to(&mut profile.stages, run);
         }
+        profile.wall_seconds += self.started.elapsed().as_secs_f64();
         profile
     }
 }
