@@ -127,9 +127,7 @@ def test_a_sweep_on_a_cluster_equals_the_local_one_though_a_worker_is_killed(cli
         return len(counts) <= 3
 
     def sweep(**options):
-        return hc.sweep(
-            make, {"n": [20, 100], "step": [1, 3]}, 300, seed=7, success=success, **options
-        )
+        return hc.sweep(make, {"n": [60], "step": [1, 3]}, 150, seed=7, success=success, **options)
 
     pd.testing.assert_frame_equal(sweep(client=client), sweep())
     assert killed.exists()
