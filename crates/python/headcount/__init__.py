@@ -6,6 +6,8 @@
 1
 """
 
+import atexit
+
 from . import _native
 from ._plots import plot_failure_rate, plot_time
 from ._protocol import Protocol, builtins
@@ -13,6 +15,8 @@ from ._simulation import Simulation
 from ._summary import summarize
 from ._trials import sweep, trials
 from ._verify import verify
+
+atexit.register(_native.close)
 
 __version__: str = _native.VERSION
 

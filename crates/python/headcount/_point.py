@@ -23,6 +23,7 @@ COLUMNS = (
     "wrong",
     "failed",
     "unfinished",
+    "unjudged",
     "counts",
 )
 
@@ -49,14 +50,15 @@ class Point:
     def _row(self, record: dict[str, Any]) -> Row:
         anomaly = record["anomaly"] or {"cause": None, "time": float("nan")}
         # The user's test decides if there is one. Otherwise only silence makes an output final.
-        right = record.get("passed", record["correct"] is not False if record["silent"] else None)
+        right = record.get("passed", record["correct"] if record["silent"] else None)
         failed = right is False or anomaly["cause"] is not None
         record |= {
             "anomaly": anomaly["cause"],
             "anomaly_time": anomaly["time"],
             "wrong": right is False,
             "failed": failed,
-            "unfinished": right is None and not failed,
+            "unfinished": right is None and not failed and not record["silent"],
+            "unjudged": right is None and not failed and record["silent"],
             "counts": self._protocol._counts(record["counts"].items()),
         }
         return tuple(record[column] for column in COLUMNS)

@@ -79,7 +79,7 @@ class Simulation:
         return f"<Simulation of {self._protocol!r}, seed={self._seed}, time={self.time:g}{silent}>"
 
     def _record(self, field: str) -> Any:
-        return json.loads(self._run.record_json())[field]
+        return json.loads(self._run.record_json(show_nothing))[field]
 
     @property
     def protocol(self) -> Protocol:

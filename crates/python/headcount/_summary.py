@@ -41,6 +41,7 @@ def _statistics(rows: pd.DataFrame) -> dict[str, Any]:
         "anomalies": int(rows["anomaly"].notna().sum()),
         "wrong": int(rows["wrong"].sum()),
         "unfinished": unfinished,
+        "unjudged": int(rows["unjudged"].sum()),
         "failure_rate": failures / len(rows),
         "low": _native.clopper_pearson(failures, len(rows))[0],
         "high": _native.clopper_pearson(failures + unfinished, len(rows))[1],

@@ -7,13 +7,12 @@ use headcount_core::{Output, Protocol, Transition};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+use crate::callback::{call_python, is_cut_off};
 use crate::lock;
 
 /// The engines ask again for a pair whose table slot they have reused, so results are kept here
 /// too. This many outcomes take at most about 400 MB.
 const MAX_REMEMBERED_OUTCOMES: usize = 1 << 22;
-
-pub const SHUTTING_DOWN: &str = "Python is shutting down";
 
 type Outcomes = Vec<(f64, u32, u32)>;
 
@@ -72,17 +71,16 @@ impl Function {
     }
 
     fn call_rule(&self, a: u32, b: u32) -> Transition<u32> {
-        let result = Python::try_attach(|py| {
-            let outcomes = self
-                .rule
-                .call1(py, (a, b))
-                .and_then(|result| result.extract::<Outcomes>(py));
-            outcomes.map_err(|error| error.to_string())
+        let mut message = "it was interrupted; make a new Simulation".to_owned();
+        // Describing an exception runs Python too, so it is part of the call.
+        let outcomes = call_python(|py| {
+            let result = self.rule.call1(py, (a, b));
+            let outcomes = result.and_then(|result| result.extract::<Outcomes>(py));
+            outcomes.inspect_err(|error| message = error.to_string())
         });
-        match result {
-            Some(Ok(outcomes)) => Transition::Random(outcomes).simplified(&a, &b),
-            Some(Err(message)) => Transition::Fail(message),
-            None => Transition::Fail(SHUTTING_DOWN.to_owned()),
+        match outcomes {
+            Ok(outcomes) => Transition::Random(outcomes).simplified(&a, &b),
+            Err(_) => Transition::Fail(message),
         }
     }
 }
@@ -102,7 +100,9 @@ impl Protocol for Function {
         }
         // No lock is held while Python runs, since its holder might be waiting for the GIL.
         let result = self.call_rule(a, b);
-        if let Ok(mut memo) = self.memo.write() {
+        if !is_cut_off()
+            && let Ok(mut memo) = self.memo.write()
+        {
             if memo.outcomes >= MAX_REMEMBERED_OUTCOMES {
                 *memo = Memo::default();
             }
@@ -117,11 +117,11 @@ impl Protocol for Function {
 
     fn output(&self, configuration: &[(u32, u64)]) -> Option<Output> {
         let output = self.output.as_ref()?;
-        let answer = Python::try_attach(|py| {
+        let answer = call_python(|py| {
             output
                 .call1(py, (configuration,))?
                 .extract::<Option<Answer>>(py)
-        })?;
+        });
         answer
             .unwrap_or_else(|error| {
                 *lock(&self.output_error) = Some(error);

@@ -1,6 +1,7 @@
 //! The native part of the Python package. Its interface is private to that package, and is
 //! described by `headcount/_native.pyi`.
 
+mod callback;
 mod function;
 mod history;
 mod model;
@@ -27,8 +28,8 @@ pyo3::create_exception!(
 mod _native {
     #[pymodule_export]
     use crate::{
-        PairFailed, builtins, function::check_probabilities, interactions_in, model::Model,
-        parse_count, run::Run, trials::Plan, trials::clopper_pearson, verify::verify,
+        PairFailed, builtins, callback::close, function::check_probabilities, interactions_in,
+        model::Model, parse_count, run::Run, trials::Plan, trials::clopper_pearson, verify::verify,
     };
 
     #[pymodule_export]

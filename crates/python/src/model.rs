@@ -8,7 +8,8 @@ use headcount_protocols::{Builtin, catalog};
 use headcount_trials::Params;
 use pyo3::prelude::*;
 
-use crate::function::{Answer, Function, SHUTTING_DOWN};
+use crate::callback::call_python;
+use crate::function::{Answer, Function};
 use crate::refuse;
 
 #[derive(Clone)]
@@ -111,8 +112,7 @@ impl Model {
     /// Whether a Python `test` holds for these counts.
     pub fn ask(&self, test: &Py<PyAny>, counts: &[(State, u64)]) -> PyResult<bool> {
         let named = self.named(counts);
-        Python::try_attach(|py| test.call1(py, (named,))?.is_truthy(py))
-            .unwrap_or_else(|| Err(refuse(SHUTTING_DOWN)))
+        call_python(|py| test.call1(py, (named,))?.is_truthy(py))
     }
 
     pub fn named(&self, counts: &[(State, u64)]) -> Vec<(String, u64)> {

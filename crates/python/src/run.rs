@@ -81,12 +81,15 @@ impl Run {
         self.look(py, |inner| inner.history.table(&inner.model))
     }
 
-    fn record_json(&self, py: Python<'_>) -> PyResult<String> {
-        self.look(py, |Inner { model, run, .. }| {
-            let record = Record::new("", &Params::new(), 0, model, &run.outcome(), 0.0);
-            model.check_output()?;
-            serde_json::to_string(&record).map_err(refuse)
-        })?
+    fn record_json(&self, show: &Bound<'_, PyAny>) -> PyResult<String> {
+        let shared = Arc::clone(&self.0);
+        watch(show, move |_| {
+            with(&shared, |Inner { model, run, .. }| {
+                let record = Record::new("", &Params::new(), 0, model, &run.outcome(), 0.0);
+                model.check_output()?;
+                serde_json::to_string(&record).map_err(refuse)
+            })?
+        })
     }
 }
 

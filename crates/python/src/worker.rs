@@ -1,7 +1,7 @@
 //! Long work runs on a thread of its own, while Python's thread shows progress and hears Ctrl-C.
 //!
-//! Python raises `KeyboardInterrupt` only on its main thread, so it never lands inside a user's
-//! rule, where it would be taken for that pair's result.
+//! Python raises `KeyboardInterrupt` only on its main thread, so Ctrl-C does not land inside a
+//! user's rule, where it would be taken for that pair's result and end the run for good.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -12,11 +12,13 @@ use std::time::Duration;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
+use crate::callback::interrupt_calls;
 use crate::lock;
 
 const TICK: Duration = Duration::from_millis(50);
 
-/// How long cancelled work gets to stop, before it is left to stop unwatched.
+/// How long cancelled work gets to stop, before it is left to stop unwatched. A call into
+/// Python that lasts all this time is taken to hang.
 const GRACE: Duration = Duration::from_secs(1);
 
 /// Python's own threads get as much, and rules may recurse.
@@ -68,7 +70,9 @@ pub fn watch<T: Send + 'static>(
         let progress = lock(&link.progress).clone();
         if let Err(interruption) = py.check_signals().and_then(|()| show.call1(progress)) {
             link.cancelled.store(true, Relaxed);
-            drop(wait(GRACE));
+            if wait(GRACE).is_err() {
+                interrupt_calls(py, GRACE)?;
+            }
             return Err(interruption);
         }
     }

@@ -1,6 +1,8 @@
 """One run: stopping, going on, and looking at it."""
 
 import signal
+import subprocess
+import sys
 import threading
 import time
 from dataclasses import dataclass
@@ -136,11 +138,40 @@ def test_ctrl_c_stops_trials_and_verify():
     interrupt(lambda: hc.verify(hc.Protocol.builtin("mix", 1000), max_configurations=4e9))
 
 
-def test_ctrl_c_stops_a_rule_that_hangs():
-    released = threading.Event()
-    protocol = hc.Protocol({0: 2}, lambda a, b: released.wait() and None)
+def test_ctrl_c_ends_a_rule_that_hangs_and_is_not_remembered_as_its_result():
+    ended = threading.Event()
+
+    def hang_once(a, b):
+        try:
+            while not ended.is_set():
+                time.sleep(0.01)
+        finally:
+            ended.set()
+        return 1, 1
+
+    protocol = hc.Protocol({0: 2}, hang_once)
     interrupt(lambda: hc.Simulation(protocol))
-    released.set()
+    assert ended.wait(30)
+    assert hc.Simulation(protocol).run().counts == {1: 2}
+
+
+def test_python_exits_cleanly_while_interrupted_work_is_still_calling_a_rule():
+    script = """
+import signal, headcount as hc
+
+def slow(a, b):
+    if a == b == 12:  # Past the pairs that are asked repeatedly.
+        signal.raise_signal(signal.SIGINT)
+    return a + 1, b + 0 * sum(range(100_000))
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+try:
+    hc.Simulation(hc.Protocol({0: 2}, slow, order="asymmetric"))
+except KeyboardInterrupt:
+    print("stopped")
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "stopped\n", "")
 
 
 @pytest.mark.parametrize("progress", [True, False])

@@ -48,6 +48,11 @@ def test_a_trial_that_is_cut_off_is_never_a_success():
     assert list(summary[["failures", "unfinished", "low", "high"]]) == [0, 50, 0, 1]
 
 
+def test_trials_with_nothing_to_judge_them_by_are_marked():
+    summary = hc.summarize(hc.trials(hc.Protocol({"A": 2}, {}), 5)).iloc[0]
+    assert list(summary[["failures", "unfinished", "unjudged"]]) == [0, 0, 5]
+
+
 def test_no_failures_give_an_upper_bound():
     summary = hc.summarize(hc.trials(hc.Protocol.builtin("slow-leader", 10), 100)).iloc[0]
     assert summary["high"] == pytest.approx(1 - 0.025 ** (1 / 100))
