@@ -64,7 +64,10 @@ impl Cargo {
     /// Puts `weight` on the pan or takes it off, as far as this agent is concerned.
     pub fn set_on_pan(&mut self, weight: Weight, on: bool) {
         let copies = match weight {
-            Weight::W(level) if self.weight() == Some(level) => return self.on_pan = on,
+            Weight::W(level) if self.weight() == Some(level) => {
+                self.on_pan = on;
+                return;
+            }
             Weight::U if self.place != Place::Free => 1,
             Weight::TwiceU if self.place != Place::Free => 2,
             _ => return,
