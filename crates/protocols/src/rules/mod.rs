@@ -32,4 +32,4 @@ pub const MAX_FILE_BYTES: usize = 256 << 20;
 const MAX_LINE_BYTES: usize = 4 << 20;
 const MAX_NAME_CHARS: usize = 1000;
 const MAX_STATES: usize = 100_000;
-const MAX_RULES: usize = 5_000_000;
+const MAX_STATEMENTS: usize = 5_000_000;

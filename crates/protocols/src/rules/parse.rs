@@ -9,8 +9,8 @@ use super::error::{Fault, Place, excerpt};
 use super::expect::{self, Expectation};
 use super::init::Init;
 use super::names::{Names, listed};
-use super::token::{KEYWORDS, Kind, Token, joined, keyword, tokens};
-use super::{MAX_RULES, RuleState, rule};
+use super::token::{KEYWORDS, Kind, Token, is_empty, joined, keyword, tokens};
+use super::{MAX_STATEMENTS, RuleState, rule};
 
 const MAX_OUTCOMES: usize = 10_000;
 
@@ -36,21 +36,20 @@ pub(super) struct Contents {
 
 pub(super) fn parse(bytes: &[u8]) -> Result<Contents, Fault> {
     let text = decode(bytes)?;
+    let statements = || lines(&text).zip(1..).filter(|(line, _)| !is_empty(line));
+    if let Some((_, line)) = statements().nth(MAX_STATEMENTS) {
+        return Err(Place { line, column: 1 }.fault(format!(
+            "the file has more than {MAX_STATEMENTS} rules and other lines; write so large a protocol as a function, in Python or Rust"
+        )));
+    }
     let mut contents = Contents::default();
-    let mut rules = 0;
     let mut later = Vec::new();
-    for (line, number) in lines(&text).zip(1..) {
+    for (line, number) in statements() {
         let tokens = tokens(line, number)?;
         let Some(first) = tokens.first() else {
             continue;
         };
         if let Some(arrow) = tokens.iter().position(|token| token.kind == Kind::Arrow) {
-            rules += 1;
-            if rules > MAX_RULES {
-                return Err(first.place.fault(format!(
-                    "the file has more than {MAX_RULES} rules; write so large a protocol as a function, in Python or Rust"
-                )));
-            }
             contents.add_rule(rule::parse(&tokens, arrow)?)?;
             continue;
         }

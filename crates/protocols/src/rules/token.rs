@@ -58,6 +58,11 @@ pub(super) fn joined(tokens: &[Token]) -> String {
     text
 }
 
+/// Whether a line holds only blanks and a comment.
+pub(super) fn is_empty(line: &str) -> bool {
+    at_end(skip_blanks(line))
+}
+
 /// The tokens of a line, up to its comment.
 pub(super) fn tokens(text: &str, line: usize) -> Result<Vec<Token>, Fault> {
     let mut cursor = Cursor {

@@ -126,6 +126,7 @@ fn a_file_past_a_limit_is_refused() {
         "1:5",
         "1000 characters",
     );
+    assert_refused("2A->2B\n".repeat(5_000_001), "5000001:1", "5000000 rules");
     assert_refused("x ".repeat(3 << 20), "1:1", "4 MiB");
     assert_refused(vec![0; MAX_FILE_BYTES + 1], "", "256 MiB");
 }
