@@ -40,7 +40,7 @@ impl Moves {
         rules: &mut dyn Rules,
         meter: &mut Meter,
     ) -> Result<&[Move], Error> {
-        let key = u64::from(a) << 32 | u64::from(b);
+        let key = key(a, b);
         let (start, end) = match self.ranges.get(&key) {
             Some(&range) => range,
             None => {
@@ -51,6 +51,16 @@ impl Moves {
             }
         };
         Ok(&self.list[start as usize..end as usize])
+    }
+
+    /// Draws these pairs into the processor's cache, in short loops whose waits on memory overlap.
+    pub fn prefetch(&self, pairs: &[(u32, u32)]) {
+        let known = pairs
+            .iter()
+            .filter_map(|&(a, b)| self.ranges.get(&key(a, b)));
+        let starts: Vec<_> = known.map(|range| range.0 as usize).collect();
+        let firsts = starts.iter().filter_map(|&start| self.list.get(start));
+        std::hint::black_box(firsts.fold(0, |all, first| all ^ first.to.0));
     }
 
     #[cold]
@@ -83,4 +93,8 @@ impl Moves {
     pub fn bytes(&self) -> usize {
         self.ranges.allocation_size() + self.list.capacity() * size_of::<Move>()
     }
+}
+
+fn key(a: u32, b: u32) -> u64 {
+    u64::from(a) << 32 | u64::from(b)
 }

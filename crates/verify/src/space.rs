@@ -19,6 +19,9 @@ const BYTES_PER_EDGE: usize = 12;
 /// Successors are looked up together, until they take this many bytes.
 const BATCH_BYTES: usize = 1 << 12;
 
+/// Moves are prefetched for this many configurations, and this many states of each.
+const LOOKAHEAD: usize = 16;
+
 /// One way to go on from a configuration. Several may share a target, which may be the source.
 #[derive(Clone, Copy)]
 pub(crate) struct Edge {
@@ -61,6 +64,9 @@ impl<'a> Space<'a> {
         let (mut edges, mut targets) = (Vec::new(), Vec::new());
         while graph.len() < self.store.len() {
             let source = graph.len() as u32;
+            if graph.len().is_multiple_of(LOOKAHEAD) {
+                self.prefetch_moves(graph.len());
+            }
             self.edges(source, &mut edges, meter)?;
             if edges.is_empty() {
                 silent.grow_and_insert(source as usize);
@@ -75,6 +81,18 @@ impl<'a> Space<'a> {
         }
         meter.afford(self.bytes())?;
         Ok((graph, silent))
+    }
+
+    fn prefetch_moves(&mut self, first: usize) {
+        let mut pairs = Vec::with_capacity(LOOKAHEAD * LOOKAHEAD);
+        for number in first..self.store.len().min(first + LOOKAHEAD) {
+            unpack(self.store.packed(number as u32), &mut self.configuration);
+            self.configuration.truncate(LOOKAHEAD);
+            for (i, &(a, _)) in self.configuration.iter().enumerate() {
+                pairs.extend(self.configuration[i + 1..].iter().map(|&(b, _)| (a, b)));
+            }
+        }
+        self.moves.prefetch(&pairs);
     }
 
     /// Lists every interaction that changes an agent or signals an anomaly.
