@@ -45,6 +45,33 @@ fn approximate_majority_is_refuted_and_the_printed_schedule_replays() {
 }
 
 #[test]
+fn trials_of_parity_match_its_exact_figures_and_not_those_of_a_longer_round() {
+    const TRIALS: f64 = 20_000.0;
+    let sandbox = Sandbox::new();
+    let parity = |c| format!("parity -n 3 -p x=1 -p d=0 -p c={c}");
+    let sample = sandbox.json(&format!(
+        "trials {} --trials {TRIALS} --seed 1",
+        parity(3.0)
+    ));
+    let number = |value: &Value| value.as_f64().unwrap();
+    let standard_errors = |c| {
+        let exact = sandbox.json(&format!("verify {} --exact", parity(c)));
+        let p = number(&exact["anomaly_probability"]);
+        let rate = number(&sample["anomalies"]) / TRIALS;
+        let time = number(&exact["expected_interactions"]) / 3.0;
+        let times = &sample["parallel_time"];
+        [
+            (rate - p) / (p * (1.0 - p)).sqrt(),
+            (number(&times["mean"]) - time) / number(&times["sd"]),
+        ]
+        .map(|distance| distance.abs() * TRIALS.sqrt())
+    };
+    let (same, longer) = (standard_errors(3.0), standard_errors(3.5));
+    assert!(same.iter().all(|&z| z < 4.5), "{same:?}");
+    assert!(longer.iter().all(|&z| z > 4.5), "{longer:?}");
+}
+
+#[test]
 fn a_counterexample_is_printed_step_by_step() {
     let (text, _) = Sandbox::new().exits(1, "verify approx-majority -n 5 -p x=3");
     for line in ["start  3 × A, 2 × B", "1  A + B -> U + U", "end  5 × U"] {
