@@ -63,6 +63,12 @@ impl Chain<'_> {
         self.counts[slot as usize] += count;
     }
 
+    /// Adds one agent to each of these slots.
+    pub fn add_each(&mut self, slots: &[Slot]) {
+        self.counts.resize(self.table.len(), 0);
+        slots.iter().for_each(|&slot| self.counts[slot as usize] += 1);
+    }
+
     /// Samples the result for two agents in these slots. The caller moves them.
     #[inline(always)]
     pub fn interact(&mut self, a: Slot, b: Slot) -> Result<(Slot, Slot, Mark), Error> {
@@ -71,7 +77,7 @@ impl Chain<'_> {
             Some((c, d)) => Ok((
                 c,
                 d,
-                if entry.changes(a, b) {
+                if entry.changes() {
                     Mark::Change
                 } else {
                     Mark::Null

@@ -8,9 +8,11 @@ use crate::sample::real;
 pub(crate) const RULE_CALL: f64 = 30.0;
 const DRAW: f64 = 30.0;
 /// A forest batch without its draws of agents.
-const BATCH_BASE: f64 = 600.0;
-/// The tangle of a batch of mean degree λ costs this times `nλ³`.
-const TANGLE: f64 = 24.0;
+const BATCH_BASE: f64 = 800.0;
+/// At mean degree λ, the quartets cost this times `nλ³` if all are played.
+const QUARTETS: f64 = 16.0;
+/// The tangle costs this times `nλ⁴`.
+const TANGLE: f64 = 60.0;
 
 /// `auto` takes the agent array up to this population, at which it has 32 MB.
 pub(crate) const MAX_CHOSEN_AGENTS: u64 = 1 << 23;
@@ -40,36 +42,31 @@ pub(crate) fn review(states: usize) -> f64 {
     500.0 + 80.0 * states as f64
 }
 
-/// A forest batch, for given live states.
-#[derive(Clone, Copy)]
+/// A forest batch at its best length, for given live states.
+#[derive(Clone, Copy, Default)]
 pub(crate) struct ForestBatch {
+    /// The mean degree at which an interaction costs least.
+    pub degree: f64,
     /// The cost that does not depend on the batch's length.
     pub fixed: f64,
+    pub total: f64,
+    pub per_interaction: f64,
 }
 
 impl ForestBatch {
-    /// `draws` is the number for one meeting.
-    pub fn new(states: usize, draws: usize, mirrored: bool) -> Self {
+    /// `draws` is the number for one meeting, and `busy` the share of agents that are not idle.
+    pub fn new(population: u64, states: f64, draws: f64, mirrored: bool, busy: f64) -> Self {
         let meetings = if mirrored { 3.0 } else { 5.0 };
-        Self {
-            fixed: BATCH_BASE + DRAW * meetings * (2 * states + draws) as f64,
-        }
-    }
-
-    /// The mean degree at which an interaction costs least.
-    pub fn degree(self, population: u64) -> f64 {
-        let longest = if population < 4096 { 1.0 } else { 0.5 };
-        (self.fixed / (2.0 * TANGLE * real(population)))
-            .cbrt()
-            .min(longest)
-    }
-
-    pub fn total(self, population: u64, degree: f64) -> f64 {
-        self.fixed + TANGLE * real(population) * degree.powi(3)
-    }
-
-    pub fn per_interaction(self, population: u64) -> f64 {
-        let degree = self.degree(population);
-        self.total(population, degree) / (0.5 * degree * real(population))
+        let fixed = BATCH_BASE + DRAW * (2.0 * states + meetings * (2.0 * states + draws));
+        let n = real(population);
+        let (cubic, quartic) = (QUARTETS * (5.0 * busy).min(1.0) * n, TANGLE * n);
+        // The optimum solves fixed = 2·cubic·λ³ + 3·quartic·λ⁴. Each term alone bounds it above.
+        let mut degree = (fixed / (2.0 * cubic)).cbrt().min((fixed / (3.0 * quartic)).sqrt().sqrt());
+        let excess = degree.powi(3) * (2.0 * cubic + 3.0 * quartic * degree) - fixed;
+        degree -= excess / (degree.powi(2) * (6.0 * cubic + 12.0 * quartic * degree));
+        // Small populations only meet this engine when it is forced, and then want few batches.
+        degree = if population < 1024 { 1.0 } else { degree.min(0.5) };
+        let total = fixed + degree.powi(3) * (cubic + quartic * degree);
+        Self { degree, fixed, total, per_interaction: total / (0.5 * degree * n) }
     }
 }

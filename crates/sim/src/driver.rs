@@ -35,7 +35,6 @@ pub(crate) struct Driver {
     /// Beyond this share of effective pairs, some engine beats `jump`.
     jump_share: f64,
     births: Births,
-    forest_degree: (f64, f64),
     /// Makes every step of `jump` a single event, and leaves cargo on.
     pub fine_steps: bool,
 }
@@ -68,7 +67,6 @@ impl Driver {
                 interactions,
                 ..Births::default()
             },
-            forest_degree: (0.0, 0.0),
             fine_steps: false,
         }
     }
@@ -90,7 +88,7 @@ impl Driver {
     /// The agents by slot, wherever they are kept.
     pub fn counts(&self, chain: &Chain) -> Vec<u64> {
         match self.active {
-            Engine::Agents => self.agents.census(chain.table.len()),
+            Engine::Agents => self.agents.census(chain),
             _ => chain.counts.clone(),
         }
     }
@@ -135,11 +133,10 @@ impl Driver {
 
     fn step_agents(&mut self, chain: &mut Chain, pause: u128) -> Result<(), Error> {
         let start = chain.interactions;
-        self.agents
-            .advance(chain, (pause - start).min(1 << 20) as u64)?;
+        let effective = self.agents.advance(chain, (pause - start).min(1 << 20) as u64)?;
         let each = cost::agent_interaction(chain.population, self.states);
         self.work += each * (chain.interactions - start) as f64;
-        self.share = self.agents.take_share();
+        self.share = real(effective) / (chain.interactions - start) as f64;
         if self.share * HYSTERESIS.powi(2) < self.jump_share && self.requested == Engine::Auto {
             self.review_soon();
         }
@@ -180,23 +177,20 @@ impl Driver {
         let n = chain.population;
         let (enough, anomaly) = (self.work + STEP_WORK, chain.anomaly.is_some());
         let builds = self.pairing.views.builds();
+        let sparse = chain.tuning.degree.is_none_or(|degree| degree <= 1.0);
+        self.pairing.prepare(chain, sparse);
+        let batch = self.price_forest(chain);
         while chain.interactions < pause && self.work < enough {
             let room = (limit - chain.interactions).min(1 << 60) as u64;
+            self.pairing.prepare(chain, sparse);
             if self.active == Engine::Batch {
                 self.batch.advance(chain, &mut self.pairing, room)?;
-                self.work += self.forest_batch().fixed / 3.0;
+                self.work += batch.fixed / 3.0;
             } else {
-                let sparse = chain.tuning.degree.is_none_or(|degree| degree <= 1.0);
-                self.pairing.prepare(chain, sparse);
-                let batch = self.forest_batch();
-                if self.forest_degree.0 != batch.fixed {
-                    self.forest_degree = (batch.fixed, batch.degree(n));
-                }
-                let degree = chain.tuning.degree.unwrap_or(self.forest_degree.1);
+                let degree = chain.tuning.degree.unwrap_or(batch.degree);
                 let degree = degree.min(2.0 * (real(room) + 1.0) / real(n));
-                self.forest
-                    .advance(chain, &mut self.pairing, degree, room)?;
-                self.work += batch.total(n, degree);
+                self.forest.advance(chain, &mut self.pairing, degree, room)?;
+                self.work += batch.total;
             }
             if chain.cargo_wanted {
                 self.review_soon();
@@ -210,19 +204,23 @@ impl Driver {
         Ok(())
     }
 
-    fn forest_batch(&self) -> ForestBatch {
+    /// The next forest batch, once the pairing is prepared.
+    fn price_forest(&mut self, chain: &Chain) -> ForestBatch {
+        let (n, q) = (chain.population, self.states as f64);
         if self.pairing.is_careful() {
-            return ForestBatch::new(self.states, 2 * self.states.pow(2), false);
+            return ForestBatch::new(n, q, 1.5 * q * q, false, 1.0);
         }
-        let views = &self.pairing.views;
-        ForestBatch::new(views.members().len(), views.draws(), views.is_mirrored())
+        let views = &mut self.pairing.views;
+        views.choose_idle(chain);
+        let (states, draws) = views.draws(chain);
+        ForestBatch::new(n, states, draws, views.is_mirrored(), views.busy_share(chain))
     }
 
     /// Moves cargo, drops dead states, and chooses the engine.
     fn review(&mut self, chain: &mut Chain) -> Result<(), Error> {
         self.count_births(chain);
         if self.active == Engine::Agents {
-            chain.counts = self.agents.census(chain.table.len());
+            chain.counts = self.agents.census(chain);
         }
         let generation = chain.generation;
         if chain.cargo_wanted || self.fine_steps {
@@ -295,7 +293,7 @@ impl Driver {
         let rebuilding = compiling + self.births.per_interaction * cost::views_build(q);
         let jump = |share: f64| share * cost::jump_event(q) + compiling;
         // The forest's true price needs the views, so first see whether it could win at all.
-        let mut forest = ForestBatch::new(q, 0, true).per_interaction(n) + rebuilding;
+        let mut forest = ForestBatch::new(n, 0.5 * q as f64, 0.0, true, 0.0).per_interaction + rebuilding;
         let has_table =
             !matches!(self.active, Engine::Agents | Engine::Auto) || agents.is_infinite();
         let all_pairs = (q * q) as f64 * cost::RULE_CALL;
@@ -305,7 +303,7 @@ impl Driver {
             self.pairing.prepare(chain, true);
             self.pairing.views.cover_live(chain);
             self.share = self.pairing.views.share(chain);
-            forest = self.forest_batch().per_interaction(n) + rebuilding;
+            forest = self.price_forest(chain).per_interaction + rebuilding;
         } else if !affordable {
             forest = f64::INFINITY;
         }

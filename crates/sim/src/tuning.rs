@@ -18,11 +18,13 @@ pub(crate) struct Tuning {
 /// Deliberate errors, with which the tests show that they would notice one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Fault {
-    AgentMeetsItself,
+    LowerAgentInitiates,
     JumpSkipsOneMore,
     BatchCollidesWithFreshOnly,
     ForestKeepsEdgeOrder,
     HubsAlwaysInitiate,
+    PathsStartInTheMiddle,
+    IdleStatesMayReact,
     ViewsIgnoreResponders,
     EventsAtBatchEnd,
     CargoReversed,

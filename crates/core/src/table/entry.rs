@@ -20,18 +20,18 @@ impl Entry {
     /// The products, if this is a deterministic transition that signals nothing.
     #[inline(always)]
     pub fn plain(self) -> Option<(Slot, Slot)> {
-        (self.0 & NOT_PLAIN == 0).then_some((self.0 & 0xFFFF, self.0 >> 16))
+        (self.0 & NOT_PLAIN == 0).then_some(((self.0 >> 1) & 0x7FFF, self.0 >> 16))
     }
 
-    /// Whether this plain entry for the pair `(a, b)` changes a state.
+    /// Whether this plain entry changes a state.
     #[inline(always)]
-    pub fn changes(self, a: Slot, b: Slot) -> bool {
-        self.0 != a | (b << 16)
+    pub fn changes(self) -> bool {
+        self.0 & 1 == 1
     }
 
     #[inline]
-    pub(super) fn pack(c: Slot, d: Slot) -> Option<Self> {
-        ((c | d) >> 15 == 0).then_some(Self(c | (d << 16)))
+    pub(super) fn pack((c, d): (Slot, Slot), changes: bool) -> Option<Self> {
+        ((c | d) >> 15 == 0).then_some(Self(u32::from(changes) | (c << 1) | (d << 16)))
     }
 
     pub(super) fn of_rule(index: usize) -> Self {

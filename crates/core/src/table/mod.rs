@@ -147,7 +147,7 @@ impl<S: Space + ?Sized> Table<S> {
     pub fn activity(&mut self, a: Slot, b: Slot) -> Activity {
         let entry = self.preview(a, b);
         let changes = match entry.plain() {
-            Some(products) => products != (a, b),
+            Some(_) => entry.changes(),
             None if entry == Entry::DEFERRED => true,
             None => match self.rule(entry) {
                 Rule::To(c, d) => (*c, *d) != (a, b),
@@ -202,7 +202,7 @@ impl<S: Space + ?Sized> Table<S> {
                     }
                     *new
                 });
-                *entry = Entry::pack(c, d).unwrap_or(Entry::UNKNOWN);
+                *entry = Entry::pack((c, d), self.cached(a, b).changes()).unwrap_or(Entry::UNKNOWN);
             }
         }
         (self.grid, self.shift) = (grid, shift);
@@ -228,7 +228,7 @@ impl<S: Space + ?Sized> Table<S> {
         let fits = (a.max(b) as usize) < MAX_DENSE_SLOTS;
         let entry = match self.space.apply(a, b, slot_limit) {
             None => Entry::DEFERRED,
-            Some(Rule::To(c, d)) if let Some(entry) = Entry::pack(c, d) => entry,
+            Some(Rule::To(c, d)) if let Some(entry) = Entry::pack((c, d), (c, d) != (a, b)) => entry,
             Some(rule) if fits => {
                 self.rules.push(rule);
                 Entry::of_rule(self.rules.len() - 1)

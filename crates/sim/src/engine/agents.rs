@@ -1,11 +1,12 @@
 //! The reference engine: an array of agents and one interaction at a time.
 //!
-//! It is the chain's definition, so it is exact. It costs a few nanoseconds an interaction and
-//! four bytes an agent, and needs only the table entries of pairs that really meet.
+//! It is the chain's definition, so it is exact. It costs a few nanoseconds an interaction and one
+//! to four bytes an agent, and needs only the table entries of pairs that really meet.
 
-use headcount_core::table::{Activity, Slot};
-use rand::Rng as _;
+use headcount_core::table::Activity;
 
+use super::schedule::Schedule;
+use super::slot_array::SlotArray;
 use crate::chain::{Chain, Mark};
 use crate::tuning::Fault;
 use crate::{Error, MAX_AGENT_ARRAY};
@@ -15,152 +16,81 @@ const PROBES: usize = 24;
 
 #[derive(Default)]
 pub(crate) struct Agents {
-    slots: Vec<Slot>,
+    slots: SlotArray,
+    schedule: Schedule,
     /// Two agents that were an effective pair when last seen: a cheap proof against silence.
     witness: (usize, usize),
-    /// Interactions, and those of them that were effective, since `take_share`.
-    tally: (u64, u64),
 }
 
 impl Agents {
     /// Lays the chain's agents out. Their order is immaterial, as pairs are drawn uniformly.
     pub fn fill(&mut self, chain: &Chain) -> Result<(), Error> {
         let n = chain.population;
-        self.slots.clear();
-        if n > MAX_AGENT_ARRAY || self.slots.try_reserve_exact(n as usize).is_err() {
-            return Err(Error::AgentArrayTooLarge(n));
-        }
-        for (slot, &count) in (0..).zip(&chain.counts) {
-            self.slots.resize(self.slots.len() + count as usize, slot);
-        }
-        self.witness = (0, self.slots.len() - 1);
+        self.slots = SlotArray::default();
+        let slots = (n <= MAX_AGENT_ARRAY).then(|| SlotArray::of(&chain.counts, chain.table.len()));
+        self.slots = slots.flatten().ok_or(Error::AgentArrayTooLarge(n))?;
+        // Slots come most populous first, and a rare state such as a leader is a lasting witness.
+        self.witness = (0, n as usize - 1);
         Ok(())
     }
 
-    /// The number of agents in each of `slots` slots.
-    pub fn census(&self, slots: usize) -> Vec<u64> {
-        // Neighbours often share a slot; separate counters keep their increments independent.
-        let mut lanes = vec![[0u32; 4]; slots];
-        let (quads, rest) = self.slots.as_chunks::<4>();
-        for quad in quads {
-            for (lane, &slot) in quad.iter().enumerate() {
-                lanes[slot as usize][lane] += 1;
-            }
-        }
-        rest.iter().for_each(|&slot| lanes[slot as usize][0] += 1);
-        lanes
-            .iter()
-            .map(|lanes| u64::from(lanes.iter().sum::<u32>()))
-            .collect()
+    /// The number of agents in each slot.
+    pub fn census(&self, chain: &Chain) -> Vec<u64> {
+        self.slots.census(chain.table.len())
     }
 
-    /// The share of interactions that were effective since the last call.
-    pub fn take_share(&mut self) -> f64 {
-        let (all, effective) = std::mem::take(&mut self.tally);
-        effective as f64 / all.max(1) as f64
-    }
-
-    /// Runs `length` interactions, or fewer if new states crowd the table.
-    pub fn advance(&mut self, chain: &mut Chain, length: u64) -> Result<(), Error> {
-        let start = chain.interactions;
-        let mut done = 0;
+    /// Runs `length` interactions, or fewer if new states crowd the table. Returns how many were
+    /// effective.
+    pub fn advance(&mut self, chain: &mut Chain, length: u64) -> Result<u64, Error> {
+        let (start, n) = (chain.interactions, chain.population);
+        let (mut done, mut effective) = (0, 0);
+        self.slots.fit(chain.table.len());
         while done < length {
-            let stretch = self.run_plain(chain, length - done);
-            if stretch.last_change > 0 {
-                chain.last_change = start + u128::from(done + stretch.last_change);
+            let pairs = self.schedule.upcoming(&mut chain.rng, n, length - done);
+            let (applied, changes) = self.slots.apply(pairs, chain.table.grid());
+            let stopped_at = pairs.get(applied).map(|pair| pair.map(|agent| agent as usize));
+            self.schedule.consume(applied + usize::from(stopped_at.is_some()));
+            done += applied as u64;
+            if changes != 0 {
+                effective += u64::from(changes.count_ones());
+                chain.last_change = start + u128::from(done - u64::from(changes.trailing_zeros()));
             }
-            done += stretch.length;
-            let Some((i, j)) = stretch.stopped_at else {
-                break;
-            };
-            let (c, d, mark) = chain.interact(self.slots[i], self.slots[j])?;
-            (self.slots[i], self.slots[j]) = (c, d);
+            let Some([i, j]) = stopped_at else { continue };
+            let (i, j) = if chain.tuning.has(Fault::LowerAgentInitiates) { (i.min(j), i.max(j)) } else { (i, j) };
+            let (c, d, mark) = chain.interact(self.slots.get(i), self.slots.get(j))?;
+            self.slots.fit(chain.table.len());
+            self.slots.set(i, c);
+            self.slots.set(j, d);
             done += 1;
-            self.tally.1 += u64::from(mark != Mark::Null);
+            effective += u64::from(mark != Mark::Null);
             chain.note(mark, start + u128::from(done));
-            if chain.table.wants_collection() && done >= chain.population / 4 {
+            if chain.table.wants_collection() && done >= n / 4 {
                 break;
             }
         }
-        self.tally.0 += done;
         chain.interactions += u128::from(done);
-        self.check_silence(chain)
-    }
-
-    /// The hot loop. It stops at the first pair whose entry is not plain.
-    #[inline]
-    fn run_plain(&mut self, chain: &mut Chain, length: u64) -> Stretch {
-        let slots = self.slots.as_mut_slice();
-        let (grid, shift) = chain.table.grid();
-        let mut rng = chain.rng.clone();
-        let n = slots.len() as u64;
-        let pairs = n * (n - 1);
-        let (mut done, mut last_change, mut changes, mut stopped_at) = (0, 0, 0, None);
-        while done < length {
-            // The two digits of one Lemire draw below n(n - 1).
-            let first = u128::from(rng.next_u64()) * u128::from(n);
-            let second = u128::from(first as u64) * u128::from(n - 1);
-            if (second as u64) < pairs && is_rejected(second as u64, pairs) {
-                continue;
-            }
-            let (i, other) = ((first >> 64) as usize, (second >> 64) as usize);
-            let j = other + usize::from(other >= i && !chain.tuning.has(Fault::AgentMeetsItself));
-            let (a, b) = (slots[i], slots[j]);
-            let entry = grid
-                .get(((a as usize) << shift) | b as usize)
-                .filter(|_| b >> shift == 0);
-            let Some((entry, (c, d))) = entry.and_then(|entry| Some((entry, entry.plain()?)))
-            else {
-                stopped_at = Some((i, j));
-                break;
-            };
-            (slots[i], slots[j]) = (c, d);
-            done += 1;
-            let changed = entry.changes(a, b);
-            changes += u64::from(changed);
-            last_change = std::hint::select_unpredictable(changed, done, last_change);
-        }
-        chain.rng = rng;
-        self.tally.1 += changes;
-        Stretch {
-            length: done,
-            last_change,
-            stopped_at,
-        }
+        self.check_silence(chain)?;
+        Ok(effective)
     }
 
     fn check_silence(&mut self, chain: &mut Chain) -> Result<(), Error> {
-        let neighbours = (1..self.slots.len().min(PROBES)).map(|i| (i - 1, i));
+        let neighbours = (1..PROBES.min(chain.population as usize)).map(|i| (i - 1, i));
         let effective = |&(i, j): &(usize, usize)| {
-            chain.table.activity(self.slots[i], self.slots[j]) == Activity::Effective
+            chain.table.activity(self.slots.get(i), self.slots.get(j)) == Activity::Effective
         };
         if let Some(pair) = [self.witness].into_iter().chain(neighbours).find(effective) {
             self.witness = pair;
             return Ok(());
         }
-        chain.counts = self.census(chain.table.len());
+        chain.counts = self.census(chain);
         let generation = chain.generation;
         let pair = chain.check_silence();
         if chain.generation != generation {
             self.fill(chain)?;
         }
         if let Some((a, b)) = pair {
-            let first = self.slots.iter().position(|&slot| slot == a);
-            let last = self.slots.iter().rposition(|&slot| slot == b);
-            self.witness = first.zip(last).expect("the census counted these agents");
+            self.witness = self.slots.find(a, b).expect("the census counted these agents");
         }
         Ok(())
     }
-}
-
-#[cold]
-fn is_rejected(low: u64, bound: u64) -> bool {
-    low < bound.wrapping_neg() % bound
-}
-
-struct Stretch {
-    length: u64,
-    /// Counted from 1; 0 if nothing changed.
-    last_change: u64,
-    stopped_at: Option<(usize, usize)>,
 }

@@ -21,7 +21,7 @@ pub(crate) struct Batch {
 }
 
 impl Batch {
-    /// Runs one batch of at most `room` interactions.
+    /// Runs one batch of at most `room` interactions. [`Pairing::prepare`] comes first.
     pub fn advance(
         &mut self,
         chain: &mut Chain,
@@ -29,7 +29,6 @@ impl Batch {
         room: u64,
     ) -> Result<(), Error> {
         let free = free_run(&mut chain.rng, chain.population).min(room);
-        pairing.prepare(chain, true);
         pairing.begin(chain);
         pairing
             .fresh

@@ -2,9 +2,10 @@
 
 mod agents;
 mod batch;
-mod degrees;
 mod forest;
 mod jump;
+mod schedule;
+mod slot_array;
 
 use std::fmt;
 use std::str::FromStr;

@@ -9,11 +9,14 @@ use crate::chain::{Chain, Mark};
 use crate::sample::{Rng, binomial, unit};
 use crate::tuning::Fault;
 
+/// The marks of a strand's interactions in order, after any `None`.
+pub(crate) type Strand = [Option<Mark>; 3];
+
 /// What the interactions of one batch did.
 #[derive(Default)]
 pub(crate) struct Log {
-    /// Strands of one or two interactions: the earlier mark if any, the later, and how many.
-    strands: Vec<(Option<Mark>, Mark, u64)>,
+    /// Strands of one to three interactions that are not all null, with how many there are.
+    strands: Vec<(Strand, u64)>,
     /// The interactions that were applied one by one, in order.
     pub tangle: Vec<Mark>,
     pub signalled: bool,
@@ -26,18 +29,14 @@ impl Log {
         self.signalled = false;
     }
 
-    pub(super) fn add_strands(&mut self, earlier: Option<Mark>, mark: Mark, count: u64) {
-        if count == 0 || earlier.max(Some(mark)) == Some(Mark::Null) {
+    pub fn add_strands(&mut self, strand: Strand, count: u64) {
+        if count == 0 || strongest(strand) == Mark::Null {
             return;
         }
-        self.signalled |= earlier.max(Some(mark)) > Some(Mark::Change);
-        match self
-            .strands
-            .iter_mut()
-            .find(|strand| (strand.0, strand.1) == (earlier, mark))
-        {
-            Some(strand) => strand.2 += count,
-            None => self.strands.push((earlier, mark, count)),
+        self.signalled |= strongest(strand) > Mark::Change;
+        match self.strands.iter_mut().find(|known| known.0 == strand) {
+            Some(known) => known.1 += count,
+            None => self.strands.push((strand, count)),
         }
     }
 
@@ -89,25 +88,27 @@ impl Log {
 
     /// Draws times for the tangle, and for the strands with a signal or, if wanted, any change.
     fn for_each_time(&self, rng: &mut Rng, changes: bool, mut visit: impl FnMut(f64, Mark)) {
-        let mut times: Vec<f64> = self.tangle.iter().map(|_| unit(rng)).collect();
-        times.sort_unstable_by(f64::total_cmp);
-        times
-            .iter()
-            .zip(&self.tangle)
-            .for_each(|(&time, &mark)| visit(time, mark));
-        for &(earlier, mark, count) in &self.strands {
-            if !changes && earlier.max(Some(mark)) <= Some(Mark::Change) {
+        let mut times = Vec::new();
+        visit_in_order(rng, &self.tangle, &mut times, &mut visit);
+        for &(strand, count) in &self.strands {
+            if !changes && strongest(strand) <= Mark::Change {
                 continue;
             }
+            let marks: Vec<Mark> = strand.into_iter().flatten().collect();
             for _ in 0..count {
-                let mut time = unit(rng);
-                if let Some(earlier) = earlier {
-                    let other = unit(rng);
-                    visit(time.min(other), earlier);
-                    time = time.max(other);
-                }
-                visit(time, mark);
+                visit_in_order(rng, &marks, &mut times, &mut visit);
             }
         }
     }
+}
+
+fn visit_in_order(rng: &mut Rng, marks: &[Mark], times: &mut Vec<f64>, visit: &mut impl FnMut(f64, Mark)) {
+    times.clear();
+    times.extend(marks.iter().map(|_| unit(rng)));
+    times.sort_unstable_by(f64::total_cmp);
+    times.iter().zip(marks).for_each(|(&time, &mark)| visit(time, mark));
+}
+
+fn strongest(strand: Strand) -> Mark {
+    strand.into_iter().flatten().max().unwrap_or(Mark::Null)
 }

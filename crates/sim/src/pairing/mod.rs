@@ -74,6 +74,12 @@ impl Pairing {
         self.careful
     }
 
+    /// Whether the state is one of a set of common states that all ignore each other.
+    #[inline]
+    pub fn is_idle(&self, slot: Slot) -> bool {
+        !self.careful && self.views.is_idle(slot)
+    }
+
     /// Whether who initiates makes no difference in the next meeting of `hubs` with fresh agents.
     pub fn is_mirrored(&mut self, chain: &mut Chain, hubs: &Urn) -> bool {
         self.cover(chain, hubs);

@@ -18,6 +18,7 @@ use crate::tuning::Fault;
 use crate::urn::{Group, Urn, pair_up};
 
 const NO_MEMBER: u32 = u32::MAX;
+const RARE: u64 = 100;
 
 /// The views of a set of *member* states, and the space to apply batches through them.
 #[derive(Default)]
@@ -28,6 +29,8 @@ pub(crate) struct Views {
     place_of: Vec<(u32, u32)>,
     /// By pair of members.
     effective: Vec<bool>,
+    /// By slot: whether it is in a set of members whose pairs are all null.
+    idle: Vec<bool>,
     plain: bool,
     mirrored: bool,
     view_count: usize,
@@ -72,10 +75,20 @@ impl Views {
         self.builds
     }
 
-    /// About how many hypergeometric draws a meeting takes.
-    pub fn draws(&self) -> usize {
-        let dealing = |deal: &Deal| (deal.members.len() - 1) * (deal.bins.len() - 1);
-        (self.view_count - 1).pow(2) + self.deals.iter().map(dealing).sum::<usize>()
+    /// About how many hypergeometric draws it takes to sample the members, and to apply a meeting.
+    /// A state that a batch will hardly hit counts as a fraction, since its draws end early.
+    pub fn draws(&self, chain: &Chain) -> (f64, f64) {
+        let weight = |count: u64| if count < RARE { 0.3 } else { 1.0 };
+        let weigh = |members: &[Slot]| members.iter().map(|&slot| weight(chain.count(slot))).sum::<f64>();
+        let mut by_view = vec![0; self.view_count];
+        for &slot in &self.members {
+            by_view[self.place_of[slot as usize].1 as usize] += chain.count(slot);
+        }
+        let views = by_view.into_iter().map(weight).sum::<f64>().max(1.0);
+        let dealing = |deal: &Deal| {
+            (weigh(&self.members[deal.members.clone()]) - 1.0).max(0.0) * (deal.bins.len() as f64 - 1.0).min(views)
+        };
+        (weigh(&self.members), (views - 1.0).powi(2) + self.deals.iter().map(dealing).sum::<f64>())
     }
 
     /// The share of ordered pairs of agents that are effective. All live states must be members.
@@ -97,6 +110,35 @@ impl Views {
         pairs.sum::<f64>() / (real(chain.population) * real(chain.population - 1))
     }
 
+    #[inline]
+    pub(super) fn is_idle(&self, slot: Slot) -> bool {
+        self.idle[slot as usize]
+    }
+
+    /// The share of agents that are not idle.
+    pub fn busy_share(&self, chain: &Chain) -> f64 {
+        let busy = self.members.iter().filter(|&&slot| !self.is_idle(slot));
+        real(busy.map(|&slot| chain.count(slot)).sum()) / real(chain.population)
+    }
+
+    /// Picks the idle states greedily, the most populous first.
+    pub fn choose_idle(&mut self, chain: &Chain) {
+        let q = self.members.len();
+        let mut order: Vec<usize> = (0..q).collect();
+        order.sort_by_key(|&member| std::cmp::Reverse(chain.count(self.members[member])));
+        let mut chosen = Vec::new();
+        self.idle.clear();
+        self.idle.resize(self.place_of.len(), false);
+        let unchecked = chain.tuning.has(Fault::IdleStatesMayReact);
+        for member in order {
+            let reacts = |&other: &usize| self.effective[member * q + other] || self.effective[other * q + member];
+            if !reacts(&member) && (unchecked || !chosen.iter().any(reacts)) {
+                chosen.push(member);
+                self.idle[self.members[member] as usize] = true;
+            }
+        }
+    }
+
     /// Makes every live state a member. Dead members stay until they weigh on the batches.
     pub fn cover_live(&mut self, chain: &mut Chain) {
         let (mut agents, mut dead) = (0, 0);
@@ -115,6 +157,7 @@ impl Views {
         {
             let live = chain.live();
             self.build(chain, live);
+            self.choose_idle(chain);
         }
     }
 
@@ -229,6 +272,7 @@ impl Views {
                 activity != Activity::Null
             }));
         }
+        self.idle.resize(self.place_of.len(), false);
         self.view_count = ranges.len();
         self.deals.clear();
         if self.plain {

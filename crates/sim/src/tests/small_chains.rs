@@ -88,7 +88,7 @@ fn with_degree(degree: f64) -> Tuning {
 #[test]
 fn agents_samples_the_chain() {
     assert_exact(&general_cases(), Engine::Agents, Tuning::default());
-    assert_caught(&general_cases(), Engine::Agents, Tuning::default(), Fault::AgentMeetsItself);
+    assert_caught(&general_cases(), Engine::Agents, Tuning::default(), Fault::LowerAgentInitiates);
 }
 
 #[test]
@@ -128,6 +128,29 @@ fn views_keep_the_law() {
     assert_exact(&view_cases(), Engine::Forest, tuning);
     assert_exact(&view_cases(), Engine::Batch, tuning);
     assert_caught(&view_cases(), Engine::Forest, tuning, Fault::ViewsIgnoreResponders);
+}
+
+#[test]
+fn quartets_keep_the_law_also_when_idle_ones_are_skipped() {
+    let relay = |a, b| match (a, b) {
+        (0, 1) => Transition::To(1, 2),
+        (1, 0) => Transition::To(0, 3),
+        (3, 2) => Transition::To(1, 1),
+        _ => Transition::Null,
+    };
+    let token = |a, b| match (a, b) {
+        (0, 1..7) => Transition::To(b + 1, 0),
+        (1..7, 0) => Transition::To(0, a + 1),
+        _ => Transition::Null,
+    };
+    let cases = [(Toy::new(&[12, 2, 2, 0], relay), 8), (Toy::new(&[7, 1, 0, 0, 0, 0, 0, 0], token), 3)];
+    for always_views in [false, true] {
+        let tuning = Tuning { always_views, ..with_degree(1.0) };
+        assert_exact(&cases, Engine::Forest, tuning);
+        assert_caught(&cases, Engine::Forest, tuning, Fault::PathsStartInTheMiddle);
+    }
+    let tuning = Tuning { always_views: true, ..with_degree(1.0) };
+    assert_caught(&cases, Engine::Forest, tuning, Fault::IdleStatesMayReact);
 }
 
 #[test]

@@ -41,7 +41,7 @@ impl Degrees {
     fn draw_poisson(&mut self, rng: &mut Rng, population: u64) -> u64 {
         self.agents.clear();
         let (mut at_least, mut endpoints) = (population, 0);
-        while at_least > 0 || self.agents.len() < 3 {
+        while at_least > 0 || self.agents.len() < 4 {
             let degree = self.agents.len();
             if degree == self.onward.len() {
                 self.onward.push(onward(self.mean, degree));

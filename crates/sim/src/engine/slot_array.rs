@@ -1,0 +1,136 @@
+//! One slot for each agent, in the narrowest integers that hold them, to stay in the caches.
+
+use headcount_core::table::{Entry, Slot};
+
+pub(super) enum SlotArray {
+    Bytes(Vec<u8>),
+    Shorts(Vec<u16>),
+    Words(Vec<u32>),
+}
+
+macro_rules! with_cells {
+    ($array:expr, $cells:ident => $body:expr) => {
+        match $array {
+            SlotArray::Bytes($cells) => $body,
+            SlotArray::Shorts($cells) => $body,
+            SlotArray::Words($cells) => $body,
+        }
+    };
+}
+
+impl Default for SlotArray {
+    fn default() -> Self {
+        Self::Bytes(Vec::new())
+    }
+}
+
+impl SlotArray {
+    /// The agents in order of slot, or `None` if there is no memory for them.
+    pub fn of(counts: &[u64], slots: usize) -> Option<Self> {
+        let mut array = match slots {
+            0..=0x100 => Self::Bytes(Vec::new()),
+            0x101..=0x1_0000 => Self::Shorts(Vec::new()),
+            _ => Self::Words(Vec::new()),
+        };
+        with_cells!(&mut array, cells => {
+            cells.try_reserve_exact(counts.iter().sum::<u64>() as usize).ok()?;
+            for (slot, &count) in (0..).zip(counts) {
+                cells.resize(cells.len() + count as usize, Cell::of(slot));
+            }
+        });
+        Some(array)
+    }
+
+    /// Widens the cells if they cannot hold this many slots.
+    #[inline]
+    pub fn fit(&mut self, slots: usize) {
+        if let Self::Bytes(cells) = self
+            && slots > 0x100
+        {
+            *self = Self::Shorts(cells.iter().map(|&cell| cell.into()).collect());
+        }
+        if let Self::Shorts(cells) = self
+            && slots > 0x1_0000
+        {
+            *self = Self::Words(cells.iter().map(|&cell| cell.into()).collect());
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, agent: usize) -> Slot {
+        with_cells!(self, cells => cells[agent].slot())
+    }
+
+    #[inline]
+    pub fn set(&mut self, agent: usize, slot: Slot) {
+        with_cells!(self, cells => cells[agent] = Cell::of(slot));
+    }
+
+    /// The first agent in slot `a` and the last in slot `b`.
+    pub fn find(&self, a: Slot, b: Slot) -> Option<(usize, usize)> {
+        with_cells!(self, cells => {
+            let first = cells.iter().position(|cell| cell.slot() == a);
+            first.zip(cells.iter().rposition(|cell| cell.slot() == b))
+        })
+    }
+
+    /// The number of agents in each of `slots` slots.
+    pub fn census(&self, slots: usize) -> Vec<u64> {
+        // Neighbours often share a slot; separate counters keep their increments independent.
+        let mut lanes = vec![[0u32; 4]; slots];
+        with_cells!(self, cells => {
+            let (quads, rest) = cells.as_chunks::<4>();
+            for quad in quads {
+                for (lane, cell) in quad.iter().enumerate() {
+                    lanes[cell.slot() as usize][lane] += 1;
+                }
+            }
+            rest.iter().for_each(|cell| lanes[cell.slot() as usize][0] += 1);
+        });
+        lanes.iter().map(|lanes| u64::from(lanes.iter().sum::<u32>())).collect()
+    }
+
+    /// Applies up to 64 pairs, and stops before the first whose entry is not plain. Returns how
+    /// many it applied, and a bit for each that changed something, the last one lowest.
+    #[inline]
+    pub fn apply(&mut self, pairs: &[[u32; 2]], (grid, shift): (&[Entry], u32)) -> (usize, u64) {
+        with_cells!(self, cells => apply(cells, pairs, grid, 1 << shift))
+    }
+}
+
+#[inline(never)]
+fn apply<C: Cell>(cells: &mut [C], pairs: &[[u32; 2]], grid: &[Entry], width: usize) -> (usize, u64) {
+    let mut changes = 0;
+    for (done, &[i, j]) in pairs.iter().enumerate() {
+        let (a, b) = (cells[i as usize].slot() as usize, cells[j as usize].slot() as usize);
+        let Some(&entry) = grid.get(a * width + b).filter(|_| b < width) else {
+            return (done, changes);
+        };
+        let Some((c, d)) = entry.plain() else { return (done, changes) };
+        (cells[i as usize], cells[j as usize]) = (C::of(c), C::of(d));
+        changes = 2 * changes + u64::from(entry.changes());
+    }
+    (pairs.len(), changes)
+}
+
+trait Cell: Copy + Into<Slot> {
+    fn of(slot: Slot) -> Self;
+
+    #[inline(always)]
+    fn slot(self) -> Slot {
+        self.into()
+    }
+}
+
+macro_rules! impl_cell {
+    ($($integer:ty),*) => {$(
+        impl Cell for $integer {
+            #[inline(always)]
+            fn of(slot: Slot) -> Self {
+                slot as Self
+            }
+        }
+    )*};
+}
+
+impl_cell!(u8, u16, u32);
