@@ -16,8 +16,12 @@ pub use space::{Space, States};
 
 use crate::Protocol;
 
-/// Pairs of slots beyond this are not cached. The largest table takes 256 MB.
-pub const MAX_DENSE_SLOTS: usize = 8192;
+/// The range of the grid's width. The largest takes 256 MB.
+const MIN_DENSE_SLOTS: usize = 512;
+const MAX_DENSE_SLOTS: usize = 8192;
+
+/// Clearing this many cells costs about as much as one call of a rule.
+const CELLS_PER_CALL: u64 = 64;
 
 /// The new number of a slot that a collection drops.
 const DROPPED: Slot = Slot::MAX;
@@ -35,8 +39,13 @@ pub struct Table<S: ?Sized> {
     shift: u32,
     grid: Vec<Entry>,
     rules: Vec<Rule>,
+    /// Pairs of slots beyond this are not cached.
+    dense_slots: usize,
+    /// Previews add no slots beyond this.
+    preview_slots: usize,
     collect_above: usize,
     rule_calls: u64,
+    calls_at_collection: u64,
     /// The states behind the slots.
     pub space: S,
 }
@@ -59,8 +68,11 @@ impl<P: Protocol> Table<States<P>> {
             shift: 2,
             grid: vec![Entry::UNKNOWN; 16],
             rules: vec![Rule::NeedsCargo],
+            dense_slots: MIN_DENSE_SLOTS,
+            preview_slots: MIN_DENSE_SLOTS / 2,
             collect_above: COLLECTION_SLACK,
             rule_calls: 0,
+            calls_at_collection: 0,
             space: States::new(protocol),
         }
     }
@@ -137,7 +149,7 @@ impl<S: Space + ?Sized> Table<S> {
     #[inline]
     pub fn preview(&mut self, a: Slot, b: Slot) -> Entry {
         match self.cached(a, b) {
-            Entry::UNKNOWN => self.call_rule(a, b, MAX_DENSE_SLOTS),
+            Entry::UNKNOWN => self.call_rule(a, b, self.preview_slots),
             entry => entry,
         }
     }
@@ -170,7 +182,9 @@ impl<S: Space + ?Sized> Table<S> {
     /// Whether enough slots were added to be worth a [`collect`](Self::collect).
     #[inline]
     pub fn wants_collection(&self) -> bool {
-        self.len() > self.collect_above
+        let starved = self.dense_slots < self.len().min(MAX_DENSE_SLOTS)
+            && self.rule_calls - self.calls_at_collection > (self.dense_slots as u64).pow(2);
+        self.len() > self.collect_above || starved
     }
 
     /// Keeps the `live` slots, which become `0..live.len()`, and with `keep_products` the known
@@ -211,6 +225,12 @@ impl<S: Space + ?Sized> Table<S> {
         self.collect_above = 2 * kept.len() + COLLECTION_SLACK;
     }
 
+    /// Makes room to preview all pairs of `live` states, and to cache the results.
+    pub fn expect_all_pairs(&mut self, live: usize) {
+        self.dense_slots = self.dense_slots.max(dense_width(self.len()));
+        self.preview_slots = self.preview_slots.max(preview_room(live));
+    }
+
     /// Puts off the next collection until the slots have doubled. Call it after previewing all
     /// live pairs, whose products would only be compiled again.
     pub fn postpone_collection(&mut self) {
@@ -225,7 +245,7 @@ impl<S: Space + ?Sized> Table<S> {
     #[inline(never)]
     fn call_rule(&mut self, a: Slot, b: Slot, slot_limit: usize) -> Entry {
         self.rule_calls += 1;
-        let fits = (a.max(b) as usize) < MAX_DENSE_SLOTS;
+        let fits = (a.max(b) as usize) < self.dense_slots;
         let entry = match self.space.apply(a, b, slot_limit) {
             None => Entry::DEFERRED,
             Some(Rule::To(c, d)) if let Some(entry) = Entry::pack((c, d), (c, d) != (a, b)) => entry,
@@ -258,4 +278,12 @@ impl<S: Space + ?Sized> Table<S> {
         }
         (self.grid, self.shift) = (grid, shift);
     }
+}
+
+fn dense_width(slots: usize) -> usize {
+    slots.clamp(MIN_DENSE_SLOTS, MAX_DENSE_SLOTS).next_power_of_two()
+}
+
+fn preview_room(live: usize) -> usize {
+    (3 * live).clamp(MIN_DENSE_SLOTS / 2, MAX_DENSE_SLOTS)
 }

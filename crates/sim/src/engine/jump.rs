@@ -53,6 +53,7 @@ impl Jump {
             self.change(place, real(chain.count(slot)));
         }
         self.weigh();
+        chain.table.postpone_collection();
     }
 
     pub fn places(&self) -> usize {
@@ -79,6 +80,7 @@ impl Jump {
             self.event(chain)?;
             events += 1;
             if events >= leash.events
+                || chain.table.wants_collection()
                 || chain.interactions >= leash.pause
                 || self.total * per_pair > leash.share
             {
@@ -200,6 +202,7 @@ impl Jump {
                 self.slots.len() - 1
             }
         };
+        chain.table.expect_all_pairs(self.slots.len());
         self.place_of.resize(chain.table.len(), NO_PLACE);
         self.place_of[slot as usize] = place as u32;
         // A pair that needs cargo is picked like an effective one, and may then turn out null.

@@ -29,11 +29,12 @@ impl Log {
         self.signalled = false;
     }
 
+    #[inline]
     pub fn add_strands(&mut self, strand: Strand, count: u64) {
-        if count == 0 || strongest(strand) == Mark::Null {
+        if count == 0 || strand.iter().all(|mark| matches!(mark, None | Some(Mark::Null))) {
             return;
         }
-        self.signalled |= strongest(strand) > Mark::Change;
+        self.signalled |= signals(&strand);
         match self.strands.iter_mut().find(|known| known.0 == strand) {
             Some(known) => known.1 += count,
             None => self.strands.push((strand, count)),
@@ -91,7 +92,7 @@ impl Log {
         let mut times = Vec::new();
         visit_in_order(rng, &self.tangle, &mut times, &mut visit);
         for &(strand, count) in &self.strands {
-            if !changes && strongest(strand) <= Mark::Change {
+            if !changes && !signals(&strand) {
                 continue;
             }
             let marks: Vec<Mark> = strand.into_iter().flatten().collect();
@@ -109,6 +110,6 @@ fn visit_in_order(rng: &mut Rng, marks: &[Mark], times: &mut Vec<f64>, visit: &m
     times.iter().zip(marks).for_each(|(&time, &mark)| visit(time, mark));
 }
 
-fn strongest(strand: Strand) -> Mark {
-    strand.into_iter().flatten().max().unwrap_or(Mark::Null)
+fn signals(strand: &Strand) -> bool {
+    strand.iter().any(|mark| matches!(mark, Some(Mark::Signal(_))))
 }

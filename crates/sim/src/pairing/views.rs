@@ -254,6 +254,7 @@ impl Views {
     fn build(&mut self, chain: &mut Chain, states: Vec<Slot>) {
         self.builds += 1;
         self.generation = Some(chain.generation);
+        chain.table.expect_all_pairs(states.len());
         let ranges = self.sort_into_views(chain, states);
         chain.counts.resize(chain.table.len(), 0);
         chain.table.postpone_collection();
