@@ -66,7 +66,9 @@ impl Chain<'_> {
     /// Adds one agent to each of these slots.
     pub fn add_each(&mut self, slots: &[Slot]) {
         self.counts.resize(self.table.len(), 0);
-        slots.iter().for_each(|&slot| self.counts[slot as usize] += 1);
+        slots
+            .iter()
+            .for_each(|&slot| self.counts[slot as usize] += 1);
     }
 
     /// Samples the result for two agents in these slots. The caller moves them.

@@ -61,12 +61,23 @@ impl ForestBatch {
         let n = real(population);
         let (cubic, quartic) = (QUARTETS * (5.0 * busy).min(1.0) * n, TANGLE * n);
         // The optimum solves fixed = 2·cubic·λ³ + 3·quartic·λ⁴. Each term alone bounds it above.
-        let mut degree = (fixed / (2.0 * cubic)).cbrt().min((fixed / (3.0 * quartic)).sqrt().sqrt());
+        let mut degree = (fixed / (2.0 * cubic))
+            .cbrt()
+            .min((fixed / (3.0 * quartic)).sqrt().sqrt());
         let excess = degree.powi(3) * (2.0 * cubic + 3.0 * quartic * degree) - fixed;
         degree -= excess / (degree.powi(2) * (6.0 * cubic + 12.0 * quartic * degree));
         // Small populations only meet this engine when it is forced, and then want few batches.
-        degree = if population < 1024 { 1.0 } else { degree.min(0.5) };
+        degree = if population < 1024 {
+            1.0
+        } else {
+            degree.min(0.5)
+        };
         let total = fixed + degree.powi(3) * (cubic + quartic * degree);
-        Self { degree, fixed, total, per_interaction: total / (0.5 * degree * n) }
+        Self {
+            degree,
+            fixed,
+            total,
+            per_interaction: total / (0.5 * degree * n),
+        }
     }
 }

@@ -35,6 +35,8 @@ pub(crate) struct Driver {
     /// Beyond this share of effective pairs, some engine beats `jump`.
     jump_share: f64,
     births: Births,
+    /// The forest's batch since the last review, and whether it was priced as a careful one.
+    forest_batch: Option<(bool, ForestBatch)>,
     /// Makes every step of `jump` a single event, and leaves cargo on.
     pub fine_steps: bool,
 }
@@ -67,6 +69,7 @@ impl Driver {
                 interactions,
                 ..Births::default()
             },
+            forest_batch: None,
             fine_steps: false,
         }
     }
@@ -133,7 +136,9 @@ impl Driver {
 
     fn step_agents(&mut self, chain: &mut Chain, pause: u128) -> Result<(), Error> {
         let start = chain.interactions;
-        let effective = self.agents.advance(chain, (pause - start).min(1 << 20) as u64)?;
+        let effective = self
+            .agents
+            .advance(chain, (pause - start).min(1 << 20) as u64)?;
         let each = cost::agent_interaction(chain.population, self.states);
         self.work += each * (chain.interactions - start) as f64;
         self.share = real(effective) / (chain.interactions - start) as f64;
@@ -178,18 +183,21 @@ impl Driver {
         let (enough, anomaly) = (self.work + STEP_WORK, chain.anomaly.is_some());
         let builds = self.pairing.views.builds();
         let sparse = chain.tuning.degree.is_none_or(|degree| degree <= 1.0);
-        self.pairing.prepare(chain, sparse);
-        let batch = self.price_forest(chain);
         while chain.interactions < pause && self.work < enough {
             let room = (limit - chain.interactions).min(1 << 60) as u64;
             self.pairing.prepare(chain, sparse);
+            let batch = match self.forest_batch {
+                Some((careful, batch)) if careful == self.pairing.is_careful() => batch,
+                _ => self.price_forest(chain),
+            };
             if self.active == Engine::Batch {
                 self.batch.advance(chain, &mut self.pairing, room)?;
                 self.work += batch.fixed / 3.0;
             } else {
                 let degree = chain.tuning.degree.unwrap_or(batch.degree);
                 let degree = degree.min(2.0 * (real(room) + 1.0) / real(n));
-                self.forest.advance(chain, &mut self.pairing, degree, room)?;
+                self.forest
+                    .advance(chain, &mut self.pairing, degree, room)?;
                 self.work += batch.total;
             }
             if chain.cargo_wanted {
@@ -207,23 +215,34 @@ impl Driver {
     /// The next forest batch, once the pairing is prepared.
     fn price_forest(&mut self, chain: &Chain) -> ForestBatch {
         let (n, q) = (chain.population, self.states as f64);
-        if self.pairing.is_careful() {
-            return ForestBatch::new(n, q, 1.5 * q * q, false, 1.0);
-        }
-        let views = &mut self.pairing.views;
-        views.choose_idle(chain);
-        let (states, draws) = views.draws(chain);
-        ForestBatch::new(n, states, draws, views.is_mirrored(), views.busy_share(chain))
+        let careful = self.pairing.is_careful();
+        let batch = if careful {
+            ForestBatch::new(n, q, 1.5 * q * q, false, 1.0)
+        } else {
+            let views = &mut self.pairing.views;
+            views.choose_idle(chain);
+            let (states, draws) = views.draws(chain);
+            ForestBatch::new(
+                n,
+                states,
+                draws,
+                views.is_mirrored(),
+                views.busy_share(chain),
+            )
+        };
+        self.forest_batch = Some((careful, batch));
+        batch
     }
 
     /// Moves cargo, drops dead states, and chooses the engine.
     fn review(&mut self, chain: &mut Chain) -> Result<(), Error> {
         self.count_births(chain);
+        self.forest_batch = None;
         if self.active == Engine::Agents {
             chain.counts = self.agents.census(chain);
         }
         let generation = chain.generation;
-        if chain.cargo_wanted || self.fine_steps {
+        if chain.cargo_wanted || self.fine_steps || chain.tuning.never_strip {
             chain.load_all();
         } else {
             chain.strip_if_useful();
@@ -245,7 +264,7 @@ impl Driver {
         let extra = match engine {
             Engine::Agents => 0.5 * real(chain.population),
             Engine::Jump => 0.0,
-            _ => (self.states as f64).powi(2),
+            _ => 4.0 * (self.states as f64).powi(2),
         };
         self.next_review = self.work + REVIEW_SPACING * (cost::review(self.states) + extra);
         Ok(())
@@ -293,7 +312,8 @@ impl Driver {
         let rebuilding = compiling + self.births.per_interaction * cost::views_build(q);
         let jump = |share: f64| share * cost::jump_event(q) + compiling;
         // The forest's true price needs the views, so first see whether it could win at all.
-        let mut forest = ForestBatch::new(n, 0.5 * q as f64, 0.0, true, 0.0).per_interaction + rebuilding;
+        let mut forest =
+            ForestBatch::new(n, 0.5 * q as f64, 0.0, true, 0.0).per_interaction + rebuilding;
         let has_table =
             !matches!(self.active, Engine::Agents | Engine::Auto) || agents.is_infinite();
         let all_pairs = (q * q) as f64 * cost::RULE_CALL;

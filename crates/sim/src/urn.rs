@@ -47,6 +47,11 @@ impl Urn {
         self.groups.iter().copied().zip(self.counts.iter().copied())
     }
 
+    pub fn has(&self, slot: Slot) -> bool {
+        self.iter()
+            .any(|(group, count)| group.slot == slot && count > 0)
+    }
+
     /// Joins groups that are alike.
     pub fn tidy(&mut self) {
         let mut all: Vec<_> = self.iter().collect();

@@ -44,6 +44,7 @@ pub struct Table<S: ?Sized> {
     /// Previews add no slots beyond this.
     preview_slots: usize,
     collect_above: usize,
+    just_collected: bool,
     rule_calls: u64,
     calls_at_collection: u64,
     /// The states behind the slots.
@@ -71,6 +72,7 @@ impl<P: Protocol> Table<States<P>> {
             dense_slots: MIN_DENSE_SLOTS,
             preview_slots: MIN_DENSE_SLOTS / 2,
             collect_above: COLLECTION_SLACK,
+            just_collected: true,
             rule_calls: 0,
             calls_at_collection: 0,
             space: States::new(protocol),
@@ -150,14 +152,18 @@ impl<S: Space + ?Sized> Table<S> {
     pub fn preview(&mut self, a: Slot, b: Slot) -> Entry {
         match self.cached(a, b) {
             Entry::UNKNOWN => self.call_rule(a, b, self.preview_slots),
+            Entry::DEFERRED if self.len() < self.preview_slots => self.compile(a, b),
             entry => entry,
         }
     }
 
-    /// Whether a pair can change anything.
+    /// Whether a pair can change anything. It adds no slots.
     #[inline]
     pub fn activity(&mut self, a: Slot, b: Slot) -> Activity {
-        let entry = self.preview(a, b);
+        let entry = match self.cached(a, b) {
+            Entry::UNKNOWN => self.call_rule(a, b, 0),
+            entry => entry,
+        };
         let changes = match entry.plain() {
             Some(_) => entry.changes(),
             None if entry == Entry::DEFERRED => true,
@@ -195,19 +201,22 @@ impl<S: Space + ?Sized> Table<S> {
         for (new, &old) in live.iter().enumerate() {
             renumbered[old as usize] = new as Slot;
         }
-        let cached = &live[..live.len().min(MAX_DENSE_SLOTS)];
-        let room = if keep_products {
-            MAX_DENSE_SLOTS / 2
-        } else {
-            0
-        };
+        // Where states come and go faster than their pairs repeat, a wide grid only costs time.
+        let calls =
+            self.rule_calls - std::mem::replace(&mut self.calls_at_collection, self.rule_calls);
+        self.dense_slots = dense_width((CELLS_PER_CALL * calls).isqrt() as usize / 2);
+        self.preview_slots = preview_room(live.len());
+        let cached = &live[..live.len().min(self.dense_slots)];
+        let room = if keep_products { self.preview_slots } else { 0 };
         let shift = cached.len().max(32).next_power_of_two().ilog2();
         let mut grid = vec![Entry::UNKNOWN; 1 << (2 * shift)];
         for (row, &a) in grid.chunks_mut(1 << shift).zip(cached) {
             for (entry, &b) in row.iter_mut().zip(cached) {
-                let Some((c, d)) = self.cached(a, b).plain() else {
-                    continue;
-                };
+                let old = self.cached(a, b);
+                if old == Entry::DEFERRED {
+                    *entry = old;
+                }
+                let Some((c, d)) = old.plain() else { continue };
                 let [c, d] = [c, d].map(|product| {
                     let new = &mut renumbered[product as usize];
                     if *new == DROPPED && kept.len() < room {
@@ -216,25 +225,29 @@ impl<S: Space + ?Sized> Table<S> {
                     }
                     *new
                 });
-                *entry = Entry::pack((c, d), self.cached(a, b).changes()).unwrap_or(Entry::UNKNOWN);
+                *entry = Entry::pack((c, d), old.changes()).unwrap_or(Entry::UNKNOWN);
             }
         }
         (self.grid, self.shift) = (grid, shift);
         self.rules.truncate(SCRATCH + 1);
         self.space.retain(&kept);
+        self.just_collected = true;
         self.collect_above = 2 * kept.len() + COLLECTION_SLACK;
     }
 
     /// Makes room to preview all pairs of `live` states, and to cache the results.
     pub fn expect_all_pairs(&mut self, live: usize) {
         self.dense_slots = self.dense_slots.max(dense_width(self.len()));
-        self.preview_slots = self.preview_slots.max(preview_room(live));
+        let room = self.collect_above.saturating_add(preview_room(live));
+        self.preview_slots = room.min(MAX_DENSE_SLOTS);
     }
 
-    /// Puts off the next collection until the slots have doubled. Call it after previewing all
-    /// live pairs, whose products would only be compiled again.
-    pub fn postpone_collection(&mut self) {
-        self.collect_above = self.collect_above.max(2 * self.len());
+    /// Says that all live pairs are previewed. The first time after a collection, their products
+    /// count as kept by it: another collection would only make them be compiled again.
+    pub fn finish_previews(&mut self) {
+        if std::mem::take(&mut self.just_collected) {
+            self.collect_above = self.collect_above.max(self.len() + self.len() / 2);
+        }
     }
 
     #[inline(always)]
@@ -248,7 +261,9 @@ impl<S: Space + ?Sized> Table<S> {
         let fits = (a.max(b) as usize) < self.dense_slots;
         let entry = match self.space.apply(a, b, slot_limit) {
             None => Entry::DEFERRED,
-            Some(Rule::To(c, d)) if let Some(entry) = Entry::pack((c, d), (c, d) != (a, b)) => entry,
+            Some(Rule::To(c, d)) if let Some(entry) = Entry::pack((c, d), (c, d) != (a, b)) => {
+                entry
+            }
             Some(rule) if fits => {
                 self.rules.push(rule);
                 Entry::of_rule(self.rules.len() - 1)
@@ -281,7 +296,9 @@ impl<S: Space + ?Sized> Table<S> {
 }
 
 fn dense_width(slots: usize) -> usize {
-    slots.clamp(MIN_DENSE_SLOTS, MAX_DENSE_SLOTS).next_power_of_two()
+    slots
+        .clamp(MIN_DENSE_SLOTS, MAX_DENSE_SLOTS)
+        .next_power_of_two()
 }
 
 fn preview_room(live: usize) -> usize {

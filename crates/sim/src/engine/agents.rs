@@ -48,15 +48,22 @@ impl Agents {
         while done < length {
             let pairs = self.schedule.upcoming(&mut chain.rng, n, length - done);
             let (applied, changes) = self.slots.apply(pairs, chain.table.grid());
-            let stopped_at = pairs.get(applied).map(|pair| pair.map(|agent| agent as usize));
-            self.schedule.consume(applied + usize::from(stopped_at.is_some()));
+            let stopped_at = pairs
+                .get(applied)
+                .map(|pair| pair.map(|agent| agent as usize));
+            self.schedule
+                .consume(applied + usize::from(stopped_at.is_some()));
             done += applied as u64;
             if changes != 0 {
                 effective += u64::from(changes.count_ones());
                 chain.last_change = start + u128::from(done - u64::from(changes.trailing_zeros()));
             }
             let Some([i, j]) = stopped_at else { continue };
-            let (i, j) = if chain.tuning.has(Fault::LowerAgentInitiates) { (i.min(j), i.max(j)) } else { (i, j) };
+            let (i, j) = if chain.tuning.has(Fault::LowerAgentInitiates) {
+                (i.min(j), i.max(j))
+            } else {
+                (i, j)
+            };
             let (c, d, mark) = chain.interact(self.slots.get(i), self.slots.get(j))?;
             self.slots.fit(chain.table.len());
             self.slots.set(i, c);
@@ -89,7 +96,10 @@ impl Agents {
             self.fill(chain)?;
         }
         if let Some((a, b)) = pair {
-            self.witness = self.slots.find(a, b).expect("the census counted these agents");
+            self.witness = self
+                .slots
+                .find(a, b)
+                .expect("the census counted these agents");
         }
         Ok(())
     }

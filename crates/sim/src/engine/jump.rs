@@ -53,7 +53,6 @@ impl Jump {
             self.change(place, real(chain.count(slot)));
         }
         self.weigh();
-        chain.table.postpone_collection();
     }
 
     pub fn places(&self) -> usize {

@@ -18,7 +18,10 @@ pub(super) struct Schedule {
 
 impl Default for Schedule {
     fn default() -> Self {
-        Self { pairs: [[0; 2]; BLOCK], used: BLOCK }
+        Self {
+            pairs: [[0; 2]; BLOCK],
+            used: BLOCK,
+        }
     }
 }
 

@@ -87,7 +87,10 @@ impl SlotArray {
             }
             rest.iter().for_each(|cell| lanes[cell.slot() as usize][0] += 1);
         });
-        lanes.iter().map(|lanes| u64::from(lanes.iter().sum::<u32>())).collect()
+        lanes
+            .iter()
+            .map(|lanes| u64::from(lanes.iter().sum::<u32>()))
+            .collect()
     }
 
     /// Applies up to 64 pairs, and stops before the first whose entry is not plain. Returns how
@@ -99,14 +102,24 @@ impl SlotArray {
 }
 
 #[inline(never)]
-fn apply<C: Cell>(cells: &mut [C], pairs: &[[u32; 2]], grid: &[Entry], width: usize) -> (usize, u64) {
+fn apply<C: Cell>(
+    cells: &mut [C],
+    pairs: &[[u32; 2]],
+    grid: &[Entry],
+    width: usize,
+) -> (usize, u64) {
     let mut changes = 0;
     for (done, &[i, j]) in pairs.iter().enumerate() {
-        let (a, b) = (cells[i as usize].slot() as usize, cells[j as usize].slot() as usize);
+        let (a, b) = (
+            cells[i as usize].slot() as usize,
+            cells[j as usize].slot() as usize,
+        );
         let Some(&entry) = grid.get(a * width + b).filter(|_| b < width) else {
             return (done, changes);
         };
-        let Some((c, d)) = entry.plain() else { return (done, changes) };
+        let Some((c, d)) = entry.plain() else {
+            return (done, changes);
+        };
         (cells[i as usize], cells[j as usize]) = (C::of(c), C::of(d));
         changes = 2 * changes + u64::from(entry.changes());
     }

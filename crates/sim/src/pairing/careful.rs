@@ -52,7 +52,8 @@ impl Pairing {
                     }
                     // A hub's first interaction is logged along with its second.
                     if keep.initiators == keep.responders {
-                        self.log.add_strands([None, a.earlier.or(b.earlier), Some(mark)], count);
+                        self.log
+                            .add_strands([None, a.earlier.or(b.earlier), Some(mark)], count);
                     }
                 }
             },

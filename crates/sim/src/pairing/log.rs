@@ -31,7 +31,11 @@ impl Log {
 
     #[inline]
     pub fn add_strands(&mut self, strand: Strand, count: u64) {
-        if count == 0 || strand.iter().all(|mark| matches!(mark, None | Some(Mark::Null))) {
+        if count == 0
+            || strand
+                .iter()
+                .all(|mark| matches!(mark, None | Some(Mark::Null)))
+        {
             return;
         }
         self.signalled |= signals(&strand);
@@ -103,13 +107,23 @@ impl Log {
     }
 }
 
-fn visit_in_order(rng: &mut Rng, marks: &[Mark], times: &mut Vec<f64>, visit: &mut impl FnMut(f64, Mark)) {
+fn visit_in_order(
+    rng: &mut Rng,
+    marks: &[Mark],
+    times: &mut Vec<f64>,
+    visit: &mut impl FnMut(f64, Mark),
+) {
     times.clear();
     times.extend(marks.iter().map(|_| unit(rng)));
     times.sort_unstable_by(f64::total_cmp);
-    times.iter().zip(marks).for_each(|(&time, &mark)| visit(time, mark));
+    times
+        .iter()
+        .zip(marks)
+        .for_each(|(&time, &mark)| visit(time, mark));
 }
 
 fn signals(strand: &Strand) -> bool {
-    strand.iter().any(|mark| matches!(mark, Some(Mark::Signal(_))))
+    strand
+        .iter()
+        .any(|mark| matches!(mark, Some(Mark::Signal(_))))
 }

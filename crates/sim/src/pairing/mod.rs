@@ -66,7 +66,7 @@ impl Pairing {
         self.careful = self.may_fall_silent && !chain.tuning.always_views;
         if !self.careful {
             self.views.cover_live(chain);
-            self.careful = !self.views.is_plain();
+            self.careful = !self.views.suffice_for_all(chain);
         }
     }
 
@@ -80,10 +80,16 @@ impl Pairing {
         !self.careful && self.views.is_idle(slot)
     }
 
-    /// Whether who initiates makes no difference in the next meeting of `hubs` with fresh agents.
-    pub fn is_mirrored(&mut self, chain: &mut Chain, hubs: &Urn) -> bool {
-        self.cover(chain, hubs);
-        !self.careful && self.views.is_mirrored()
+    /// Gets ready for `hubs`, whose states may be new, to meet fresh agents. Returns whether it
+    /// matters who initiates.
+    pub fn admit(&mut self, chain: &mut Chain, hubs: &Urn) -> bool {
+        if !self.careful {
+            if !self.views.covers(hubs) {
+                self.views.extend(chain, hubs);
+            }
+            self.careful = !self.views.suffice_between(hubs, &self.fresh);
+        }
+        self.careful || !self.views.is_mirrored()
     }
 
     /// Takes all agents out of the chain.
@@ -121,8 +127,6 @@ impl Pairing {
         if initiators.total == 0 {
             return Ok(());
         }
-        self.cover(chain, initiators);
-        self.cover(chain, responders);
         if self.careful {
             return self.meet_carefully(chain, [initiators, responders], keep, kept);
         }
@@ -146,15 +150,6 @@ impl Pairing {
         }
         let last_change = chain.silent && self.careful;
         self.log.time_events(chain, start, length, last_change);
-    }
-
-    /// Earlier meetings of this batch may have made states that the views do not know.
-    #[inline]
-    fn cover(&mut self, chain: &mut Chain, urn: &Urn) {
-        if !self.careful && !self.views.covers(urn) {
-            self.views.extend(chain, urn);
-            self.careful = !self.views.is_plain();
-        }
     }
 
     fn has_witness(&mut self, chain: &mut Chain) -> bool {

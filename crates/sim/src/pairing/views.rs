@@ -18,6 +18,8 @@ use crate::tuning::Fault;
 use crate::urn::{Group, Urn, pair_up};
 
 const NO_MEMBER: u32 = u32::MAX;
+const MAX_SPECIAL: usize = 64;
+const MAX_IDLE: usize = 128;
 const RARE: u64 = 100;
 
 /// The views of a set of *member* states, and the space to apply batches through them.
@@ -31,7 +33,10 @@ pub(crate) struct Views {
     effective: Vec<bool>,
     /// By slot: whether it is in a set of members whose pairs are all null.
     idle: Vec<bool>,
-    plain: bool,
+    /// Pairs of members that have no plain entry. The views hold only while none of them meets.
+    special: Vec<(Slot, Slot)>,
+    /// Whether there are too many such pairs to be worth the views.
+    hopeless: bool,
     mirrored: bool,
     view_count: usize,
     /// The members, then the other states that they can turn into.
@@ -56,9 +61,26 @@ struct Deal {
 }
 
 impl Views {
-    /// Whether every pair of members has one certain result that signals nothing.
-    pub fn is_plain(&self) -> bool {
-        self.plain
+    /// Whether any two of the chain's agents have one certain result that signals nothing.
+    pub fn suffice_for_all(&self, chain: &mut Chain) -> bool {
+        let mut suffice = !self.hopeless;
+        for &(a, b) in &self.special {
+            if chain.count(a) > 0 && chain.count(b) > u64::from(a == b) {
+                chain.cargo_wanted |= chain.table.activity(a, b) == Activity::NeedsCargo;
+                suffice = false;
+            }
+        }
+        suffice
+    }
+
+    /// The same, for an agent from each of two urns.
+    pub(super) fn suffice_between(&self, first: &Urn, second: &Urn) -> bool {
+        let meets = |a, b| first.has(a) && second.has(b);
+        !self.hopeless
+            && !self
+                .special
+                .iter()
+                .any(|&(a, b)| meets(a, b) || meets(b, a))
     }
 
     /// Whether swapping initiator and responder always swaps the results.
@@ -79,16 +101,25 @@ impl Views {
     /// A state that a batch will hardly hit counts as a fraction, since its draws end early.
     pub fn draws(&self, chain: &Chain) -> (f64, f64) {
         let weight = |count: u64| if count < RARE { 0.3 } else { 1.0 };
-        let weigh = |members: &[Slot]| members.iter().map(|&slot| weight(chain.count(slot))).sum::<f64>();
+        let weigh = |members: &[Slot]| {
+            members
+                .iter()
+                .map(|&slot| weight(chain.count(slot)))
+                .sum::<f64>()
+        };
         let mut by_view = vec![0; self.view_count];
         for &slot in &self.members {
             by_view[self.place_of[slot as usize].1 as usize] += chain.count(slot);
         }
         let views = by_view.into_iter().map(weight).sum::<f64>().max(1.0);
         let dealing = |deal: &Deal| {
-            (weigh(&self.members[deal.members.clone()]) - 1.0).max(0.0) * (deal.bins.len() as f64 - 1.0).min(views)
+            (weigh(&self.members[deal.members.clone()]) - 1.0).max(0.0)
+                * (deal.bins.len() as f64 - 1.0).min(views)
         };
-        (weigh(&self.members), (views - 1.0).powi(2) + self.deals.iter().map(dealing).sum::<f64>())
+        (
+            weigh(&self.members),
+            (views - 1.0).powi(2) + self.deals.iter().map(dealing).sum::<f64>(),
+        )
     }
 
     /// The share of ordered pairs of agents that are effective. All live states must be members.
@@ -126,12 +157,15 @@ impl Views {
         let q = self.members.len();
         let mut order: Vec<usize> = (0..q).collect();
         order.sort_by_key(|&member| std::cmp::Reverse(chain.count(self.members[member])));
+        order.truncate(MAX_IDLE);
         let mut chosen = Vec::new();
         self.idle.clear();
         self.idle.resize(self.place_of.len(), false);
         let unchecked = chain.tuning.has(Fault::IdleStatesMayReact);
         for member in order {
-            let reacts = |&other: &usize| self.effective[member * q + other] || self.effective[other * q + member];
+            let reacts = |&other: &usize| {
+                self.effective[member * q + other] || self.effective[other * q + member]
+            };
             if !reacts(&member) && (unchecked || !chosen.iter().any(reacts)) {
                 chosen.push(member);
                 self.idle[self.members[member] as usize] = true;
@@ -146,10 +180,10 @@ impl Views {
             agents += chain.count(slot);
             dead += usize::from(chain.count(slot) == 0);
         }
-        let tolerated = if self.plain {
-            self.members.len() / 3
-        } else {
+        let tolerated = if self.hopeless {
             0
+        } else {
+            self.members.len() / 3
         };
         if self.generation != Some(chain.generation)
             || agents < chain.population
@@ -172,7 +206,7 @@ impl Views {
         new.sort_unstable();
         new.dedup();
         if self.members.len() + new.len() > MAX_LIVE_STATES {
-            (self.plain, self.generation) = (false, None);
+            (self.hopeless, self.generation) = (true, None);
             return;
         }
         self.build(chain, [self.members.as_slice(), &new].concat());
@@ -257,7 +291,7 @@ impl Views {
         chain.table.expect_all_pairs(states.len());
         let ranges = self.sort_into_views(chain, states);
         chain.counts.resize(chain.table.len(), 0);
-        chain.table.postpone_collection();
+        chain.table.finish_previews();
         self.place_of.clear();
         self.place_of.resize(chain.table.len(), (NO_MEMBER, 0));
         for (view, range) in (0..).zip(&ranges) {
@@ -267,16 +301,16 @@ impl Views {
         }
         self.effective.clear();
         for &a in &self.members {
-            self.effective.extend(self.members.iter().map(|&b| {
-                let activity = chain.table.activity(a, b);
-                chain.cargo_wanted |= activity == Activity::NeedsCargo;
-                activity != Activity::Null
-            }));
+            let effective = |&b: &Slot| match chain.table.cached(a, b) {
+                entry if entry.plain().is_some() => entry.changes(),
+                _ => chain.table.activity(a, b) != Activity::Null,
+            };
+            self.effective.extend(self.members.iter().map(effective));
         }
         self.idle.resize(self.place_of.len(), false);
         self.view_count = ranges.len();
         self.deals.clear();
-        if self.plain {
+        if !self.hopeless {
             self.lay_out_tally(chain, &ranges);
         }
     }
@@ -286,18 +320,21 @@ impl Views {
         let q = states.len();
         // Row i: what state i makes of each partner, as the initiator and then as the responder.
         let mut effects = vec![0u16; 2 * q * q];
-        self.plain = true;
+        self.special.clear();
         for (i, &a) in states.iter().enumerate() {
             for (j, &b) in states.iter().enumerate() {
                 let products = chain.table.preview(a, b).plain();
-                self.plain &= products.is_some();
-                let (c, d) = products.unwrap_or_default();
+                if products.is_none() && self.special.len() <= MAX_SPECIAL {
+                    self.special.push((a, b));
+                }
+                let (c, d) = products.unwrap_or((a, b));
                 effects[2 * q * i + j] = d as u16;
                 effects[2 * q * j + q + i] = c as u16;
             }
         }
-        self.mirrored = self.plain && effects.chunks(2 * q).all(|row| row[..q] == row[q..]);
-        if !self.plain {
+        self.hopeless = self.special.len() > MAX_SPECIAL;
+        self.mirrored = effects.chunks(2 * q).all(|row| row[..q] == row[q..]);
+        if self.hopeless {
             self.members = states;
             return (0..q).map(|i| i..i + 1).collect();
         }
@@ -339,11 +376,7 @@ impl Views {
                     } else {
                         (partner, member)
                     };
-                    let (c, d) = chain
-                        .table
-                        .preview(a, b)
-                        .plain()
-                        .expect("the views are plain");
+                    let (c, d) = chain.table.preview(a, b).plain().unwrap_or((a, b));
                     let slot = if side == 0 { c } else { d };
                     if product_of[slot as usize] == NO_MEMBER {
                         product_of[slot as usize] = self.products.len() as u32;

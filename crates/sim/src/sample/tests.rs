@@ -18,7 +18,13 @@ fn samples<K: Ord>(mut draw: impl FnMut(&mut Rng) -> K) -> BTreeMap<K, u64> {
 
 /// The p-value against the law on `low..=high` with `P(k + 1) / P(k) = ratio(k)`. Masses are
 /// multiplied out from the mean, and summed in bins of about a twentieth of a deviation.
-fn p_value(draw: impl Fn(&mut Rng) -> u64, (low, high): (u64, u64), mean: f64, deviation: f64, ratio: impl Fn(u64) -> f64) -> f64 {
+fn p_value(
+    draw: impl Fn(&mut Rng) -> u64,
+    (low, high): (u64, u64),
+    mean: f64,
+    deviation: f64,
+    ratio: impl Fn(u64) -> f64,
+) -> f64 {
     let shift = (deviation / 20.0).max(1.0).log2() as u32;
     let start = (mean as u64).clamp(low, high);
     let mut law = BTreeMap::from([(start >> shift, 1.0)]);
@@ -39,17 +45,35 @@ fn p_value(draw: impl Fn(&mut Rng) -> u64, (low, high): (u64, u64), mean: f64, d
     against_law(&samples(|rng| draw(rng) >> shift), &law)
 }
 
-fn against_hypergeometric((total, marked, drawn): (u64, u64, u64), draw: impl Fn(&mut Rng) -> u64) -> f64 {
+fn against_hypergeometric(
+    (total, marked, drawn): (u64, u64, u64),
+    draw: impl Fn(&mut Rng) -> u64,
+) -> f64 {
     let (p, r) = (marked as f64 / total as f64, drawn as f64 / total as f64);
     let mean = p * drawn as f64;
-    let ratio = |k| (marked - k) as f64 * (drawn - k) as f64 / ((k + 1) as f64 * (total + k + 1 - marked - drawn) as f64);
+    let ratio = |k| {
+        (marked - k) as f64 * (drawn - k) as f64
+            / ((k + 1) as f64 * (total + k + 1 - marked - drawn) as f64)
+    };
     let range = ((marked + drawn).saturating_sub(total), marked.min(drawn));
-    p_value(draw, range, mean, (mean * (1.0 - p) * (1.0 - r)).sqrt(), ratio)
+    p_value(
+        draw,
+        range,
+        mean,
+        (mean * (1.0 - p) * (1.0 - r)).sqrt(),
+        ratio,
+    )
 }
 
 fn against_binomial(n: u64, p: f64, draw: impl Fn(&mut Rng) -> u64) -> f64 {
     let ratio = |k| (n - k) as f64 / (k + 1) as f64 * p / (1.0 - p);
-    p_value(draw, (0, n), n as f64 * p, (n as f64 * p * (1.0 - p)).sqrt(), ratio)
+    p_value(
+        draw,
+        (0, n),
+        n as f64 * p,
+        (n as f64 * p * (1.0 - p)).sqrt(),
+        ratio,
+    )
 }
 
 #[test]
@@ -76,7 +100,11 @@ fn hypergeometric_draws_follow_their_law() {
         (HUGE, 110_000_000, 100_000_000),
         (HUGE, HUGE - 1_000_000_000, HUGE - 50_000_000),
         (HUGE, HUGE / 2, HUGE / 2),
-        (5_277_655_813_324_800, 527_765_581_332_480, 52_776_558_133_248),
+        (
+            5_277_655_813_324_800,
+            527_765_581_332_480,
+            52_776_558_133_248,
+        ),
     ] {
         let p = against_hypergeometric(case, |rng| hypergeometric(rng, case.0, case.1, case.2));
         assert!(p > SIGNIFICANCE, "{case:?}: p = {p}");
@@ -102,7 +130,14 @@ fn binomial_draws_follow_their_law() {
         assert!(p > SIGNIFICANCE, "{n} at {chance}: p = {p}");
     }
     let rng = &mut Rng::seed_from_u64(1);
-    assert_eq!([binomial(rng, 9, 0.0), binomial(rng, 9, 1.0), binomial(rng, 0, 0.4)], [0, 9, 0]);
+    assert_eq!(
+        [
+            binomial(rng, 9, 0.0),
+            binomial(rng, 9, 1.0),
+            binomial(rng, 0, 0.4)
+        ],
+        [0, 9, 0]
+    );
 }
 
 #[test]
@@ -116,8 +151,16 @@ fn the_usual_approximations_are_rejected() {
 
 #[test]
 fn the_chance_of_no_marked_item_is_right_to_twelve_digits() {
-    for (total, many, few) in [(45, 21, 21), (200, 60, 30), (10_000, 400, 200), (1 << 50, 1 << 48, 30), (1 << 50, 1 << 37, 50_000)] {
-        let log: f64 = (0..few).map(|i| (-(many as f64) / (total - i) as f64).ln_1p()).sum();
+    for (total, many, few) in [
+        (45, 21, 21),
+        (200, 60, 30),
+        (10_000, 400, 200),
+        (1 << 50, 1 << 48, 30),
+        (1 << 50, 1 << 37, 50_000),
+    ] {
+        let log: f64 = (0..few)
+            .map(|i| (-(many as f64) / (total - i) as f64).ln_1p())
+            .sum();
         let error = chance_of_none(total, many, few) / log.exp() - 1.0;
         assert!(error.abs() < 1e-12, "{total}, {many}, {few}: {error}");
     }
@@ -126,7 +169,9 @@ fn the_chance_of_no_marked_item_is_right_to_twelve_digits() {
 fn against_geometric(p: f64, draw: impl Fn(&mut Rng) -> u128) -> f64 {
     let width = (0.1 / p).ceil();
     let beyond = |bin: u128| (bin as f64 * width * (-p).ln_1p()).exp();
-    let law = (0..400).map(|bin| (bin, beyond(bin) - beyond(bin + 1))).collect();
+    let law = (0..400)
+        .map(|bin| (bin, beyond(bin) - beyond(bin + 1)))
+        .collect();
     against_law(&samples(|rng| draw(rng) / width as u128), &law)
 }
 

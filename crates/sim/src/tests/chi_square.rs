@@ -12,7 +12,9 @@ const MIN_EXPECTED: f64 = 25.0;
 
 pub fn histogram<K: Ord>(samples: impl IntoIterator<Item = K>) -> BTreeMap<K, u64> {
     let mut counts = BTreeMap::new();
-    samples.into_iter().for_each(|key| *counts.entry(key).or_default() += 1);
+    samples
+        .into_iter()
+        .for_each(|key| *counts.entry(key).or_default() += 1);
     counts
 }
 
@@ -22,9 +24,16 @@ pub fn against_law<K: Ord>(observed: &BTreeMap<K, u64>, law: &BTreeMap<K, f64>) 
         return 0.0;
     }
     let samples = observed.values().sum::<u64>() as f64;
-    let cells = law.iter().map(|(key, p)| (seen(observed, key), p * samples));
+    let cells = law
+        .iter()
+        .map(|(key, p)| (seen(observed, key), p * samples));
     let cells = pool(cells, |(_, expected)| expected >= MIN_EXPECTED);
-    p_value(cells.iter().map(|(seen, expected)| (seen - expected).powi(2) / expected).collect())
+    p_value(
+        cells
+            .iter()
+            .map(|(seen, expected)| (seen - expected).powi(2) / expected)
+            .collect(),
+    )
 }
 
 /// The p-value of two equally large samples having one law.
@@ -33,14 +42,22 @@ pub fn between<K: Ord>(first: &BTreeMap<K, u64>, second: &BTreeMap<K, u64>) -> f
     let keys = histogram(first.keys().chain(second.keys()));
     let cells = keys.keys().map(|key| (seen(first, key), seen(second, key)));
     let cells = pool(cells, |(a, b)| a + b >= 2.0 * MIN_EXPECTED);
-    p_value(cells.iter().map(|(a, b)| (a - b).powi(2) / (a + b)).collect())
+    p_value(
+        cells
+            .iter()
+            .map(|(a, b)| (a - b).powi(2) / (a + b))
+            .collect(),
+    )
 }
 
 fn seen<K: Ord>(observed: &BTreeMap<K, u64>, key: &K) -> f64 {
     observed.get(key).copied().unwrap_or(0) as f64
 }
 
-fn pool(cells: impl Iterator<Item = (f64, f64)>, full: impl Fn((f64, f64)) -> bool) -> Vec<(f64, f64)> {
+fn pool(
+    cells: impl Iterator<Item = (f64, f64)>,
+    full: impl Fn((f64, f64)) -> bool,
+) -> Vec<(f64, f64)> {
     let mut pooled = vec![(0.0, 0.0)];
     for (a, b) in cells {
         match pooled.last_mut() {

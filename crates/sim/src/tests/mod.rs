@@ -3,6 +3,7 @@
 pub(crate) mod chi_square;
 mod exact_chain;
 mod known_laws;
+mod parity;
 mod runs;
 mod small_chains;
 mod toys;

@@ -42,11 +42,20 @@ pub(crate) struct Forest {
 impl Forest {
     /// Runs one batch of about this mean `degree` and at most `room` interactions.
     /// [`Pairing::prepare`] comes first.
-    pub fn advance(&mut self, chain: &mut Chain, pairing: &mut Pairing, degree: f64, room: u64) -> Result<(), Error> {
-        let edges = self.degrees.draw(&mut chain.rng, chain.population, degree, room);
+    pub fn advance(
+        &mut self,
+        chain: &mut Chain,
+        pairing: &mut Pairing,
+        degree: f64,
+        room: u64,
+    ) -> Result<(), Error> {
+        let edges = self
+            .degrees
+            .draw(&mut chain.rng, chain.population, degree, room);
         let shape = self.graph.draw(&mut chain.rng, &self.degrees.agents, edges);
         pairing.begin(chain);
-        self.quartets.apply(chain, pairing, shape.paths, shape.claws)?;
+        self.quartets
+            .apply(chain, pairing, shape.paths, shape.claws)?;
         self.apply_tangle(chain, pairing, shape.tangled_agents)?;
         self.apply_singles_and_stars(chain, pairing, &shape)?;
         let in_trees = shape.singles + 2 * shape.stars + 3 * (shape.paths + shape.claws);
@@ -54,8 +63,15 @@ impl Forest {
         Ok(())
     }
 
-    fn apply_tangle(&mut self, chain: &mut Chain, pairing: &mut Pairing, agents: u32) -> Result<(), Error> {
-        pairing.fresh.line_up(&mut chain.rng, agents.into(), &mut self.states);
+    fn apply_tangle(
+        &mut self,
+        chain: &mut Chain,
+        pairing: &mut Pairing,
+        agents: u32,
+    ) -> Result<(), Error> {
+        pairing
+            .fresh
+            .line_up(&mut chain.rng, agents.into(), &mut self.states);
         if !chain.tuning.has(Fault::ForestKeepsEdgeOrder) {
             shuffle(&mut chain.rng, &mut self.graph.tangle);
         }
@@ -70,7 +86,12 @@ impl Forest {
         Ok(())
     }
 
-    fn apply_singles_and_stars(&mut self, chain: &mut Chain, pairing: &mut Pairing, shape: &Shape) -> Result<(), Error> {
+    fn apply_singles_and_stars(
+        &mut self,
+        chain: &mut Chain,
+        pairing: &mut Pairing,
+        shape: &Shape,
+    ) -> Result<(), Error> {
         let [hubs, met, some, leaves] = &mut self.urns;
         met.clear();
         pairing.fresh.draw(&mut chain.rng, shape.singles, some);
@@ -78,8 +99,9 @@ impl Forest {
         pairing.meet(chain, [some, leaves], Keep::NONE, met)?;
 
         pairing.fresh.draw(&mut chain.rng, shape.stars, hubs);
-        for [as_initiator, as_responder] in [[Keep::INITIATORS, Keep::RESPONDERS], [Keep::NONE; 2]] {
-            if !pairing.is_mirrored(chain, hubs) && !chain.tuning.has(Fault::HubsAlwaysInitiate) {
+        for [as_initiator, as_responder] in [[Keep::INITIATORS, Keep::RESPONDERS], [Keep::NONE; 2]]
+        {
+            if pairing.admit(chain, hubs) && !chain.tuning.has(Fault::HubsAlwaysInitiate) {
                 let responding = binomial(&mut chain.rng, hubs.total, 0.5);
                 hubs.draw(&mut chain.rng, responding, some);
                 pairing.fresh.draw(&mut chain.rng, responding, leaves);

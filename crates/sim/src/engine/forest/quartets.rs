@@ -15,7 +15,12 @@ use crate::urn::Urn;
 
 /// After seats 0 and 1 have met, the other two edges: of a path whose middle edge comes first,
 /// second or last, and of a claw.
-const LATER_EDGES: [[[usize; 2]; 2]; 4] = [[[0, 2], [1, 3]], [[0, 2], [2, 3]], [[2, 3], [0, 2]], [[0, 2], [0, 3]]];
+const LATER_EDGES: [[[usize; 2]; 2]; 4] = [
+    [[0, 2], [1, 3]],
+    [[0, 2], [2, 3]],
+    [[2, 3], [0, 2]],
+    [[0, 2], [0, 3]],
+];
 const CLAW: usize = 3;
 
 #[derive(Default)]
@@ -30,7 +35,13 @@ pub(super) struct Quartets {
 }
 
 impl Quartets {
-    pub fn apply(&mut self, chain: &mut Chain, pairing: &mut Pairing, paths: u64, mut claws: u64) -> Result<(), Error> {
+    pub fn apply(
+        &mut self,
+        chain: &mut Chain,
+        pairing: &mut Pairing,
+        paths: u64,
+        mut claws: u64,
+    ) -> Result<(), Error> {
         let mut left = paths + claws;
         if left == 0 {
             return Ok(());
@@ -43,7 +54,8 @@ impl Quartets {
             let draw = below(&mut chain.rng, 24 * left);
             let is_claw = draw < 24 * claws;
             let order = if biased { 0 } else { (draw / 8 % 3) as usize };
-            let [second, third] = LATER_EDGES[std::hint::select_unpredictable(is_claw, CLAW, order)];
+            let [second, third] =
+                LATER_EDGES[std::hint::select_unpredictable(is_claw, CLAW, order)];
             claws -= u64::from(is_claw);
             left -= 1;
             let mut meet = |edge: [usize; 2], coin: u64| {
@@ -53,7 +65,11 @@ impl Quartets {
                 (seats[i], seats[j]) = (c, d);
                 Ok::<_, Error>(mark)
             };
-            let marks = [meet([0, 1], draw)?, meet(second, draw >> 1)?, meet(third, draw >> 2)?];
+            let marks = [
+                meet([0, 1], draw)?,
+                meet(second, draw >> 1)?,
+                meet(third, draw >> 2)?,
+            ];
             if careful || marks.iter().any(|mark| matches!(mark, Mark::Signal(_))) {
                 pairing.log.add_strands(marks.map(Some), 1);
             }
@@ -64,19 +80,30 @@ impl Quartets {
 
     /// Draws the agents of all quartets. Those that need no seat go straight back to the chain.
     fn seat(&mut self, chain: &mut Chain, pairing: &mut Pairing, quartets: u64) {
-        pairing.fresh.draw(&mut chain.rng, 4 * quartets, &mut self.sample);
+        pairing
+            .fresh
+            .draw(&mut chain.rng, 4 * quartets, &mut self.sample);
         self.idle.clear();
         self.busy.clear();
         for (group, count) in self.sample.iter() {
-            let urn = if pairing.is_idle(group.slot) { &mut self.idle } else { &mut self.busy };
+            let urn = if pairing.is_idle(group.slot) {
+                &mut self.idle
+            } else {
+                &mut self.busy
+            };
             urn.add(group, count);
         }
         if self.busy.total > quartets {
-            self.sample.line_up(&mut chain.rng, 4 * quartets, &mut self.seats);
+            self.sample
+                .line_up(&mut chain.rng, 4 * quartets, &mut self.seats);
             return;
         }
         self.seat_busy(&mut chain.rng, quartets);
-        self.idle.line_up(&mut chain.rng, self.empty_seats.len() as u64, &mut self.line);
+        self.idle.line_up(
+            &mut chain.rng,
+            self.empty_seats.len() as u64,
+            &mut self.line,
+        );
         for (&seat, &slot) in self.empty_seats.iter().zip(&self.line) {
             self.seats[seat as usize] = slot;
         }
@@ -98,7 +125,8 @@ impl Quartets {
                     // Beyond the listed seats, `rank` runs over a multiple of 4 values.
                     let (first, taken) = (self.seats.len() as u32, rank as u32);
                     self.seats.extend([group.slot; 4]);
-                    self.empty_seats.extend([1, 2, 3].map(|step| first + (taken.wrapping_add(step) & 3)));
+                    self.empty_seats
+                        .extend([1, 2, 3].map(|step| first + (taken.wrapping_add(step) & 3)));
                     untouched -= 1;
                 }
             }
