@@ -60,9 +60,7 @@ pub fn parse_between(text: &str, low: usize, high: usize) -> Result<usize, Strin
 }
 
 fn parse_param(text: &str) -> Result<(String, String), &'static str> {
-    let (name, value) = text
-        .split_once('=')
-        .ok_or("write NAME=VALUE, as in x=166")?;
+    let (name, value) = text.split_once('=').ok_or("write NAME=VALUE, as in x=166")?;
     Ok((name.trim().to_owned(), value.trim().to_owned()))
 }
 
@@ -90,10 +88,9 @@ impl SimulationArgs {
             Some(time) => number::interactions_in(time, protocol.population())
                 .map(Some)
                 .map_err(|error| Error::new(format!("--until: {error}"))),
-            None if protocol.never_falls_silent() => bail!(
-                "{} never falls silent; say when to stop, as in --until 10",
-                protocol.name()
-            ),
+            None if protocol.never_falls_silent() => {
+                bail!("{} never falls silent; say when to stop, as in --until 10", protocol.name())
+            }
             None => Ok(None),
         }
     }
@@ -101,9 +98,8 @@ impl SimulationArgs {
     /// The plan of a run with all of these options but the seed.
     pub fn simulation(&self, protocol: Loaded) -> Result<Simulation<Loaded>> {
         let limit = self.limit(&protocol)?;
-        let simulation = Simulation::new(protocol)
-            .engine(self.engine)
-            .stop_at_anomaly(self.stop_at_anomaly);
+        let simulation =
+            Simulation::new(protocol).engine(self.engine).stop_at_anomaly(self.stop_at_anomaly);
         Ok(match limit {
             Some(limit) => simulation.until_interactions(limit),
             None => simulation,

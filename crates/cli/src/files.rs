@@ -35,10 +35,9 @@ pub fn check_output(option: &str, path: &Path, force: bool, others: &[&Path]) ->
     }
     match temporary_beside(&resolved(path)) {
         Ok(_) => Ok(()),
-        Err(error) => bail!(
-            "cannot write {name}: {}; create its directory or choose another",
-            error.kind()
-        ),
+        Err(error) => {
+            bail!("cannot write {name}: {}; create its directory or choose another", error.kind())
+        }
     }
 }
 
@@ -58,10 +57,8 @@ pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<()> {
 /// `path` if it holds nothing, or else the first free one of `name.1.ext`, `name.2.ext`, and so on.
 pub fn free_name(path: &Path) -> PathBuf {
     let extension = path.extension().unwrap_or_default();
-    let numbered = (1u64..).map(|i| {
-        path.with_extension(i.to_string())
-            .with_added_extension(extension)
-    });
+    let numbered =
+        (1u64..).map(|i| path.with_extension(i.to_string()).with_added_extension(extension));
     let is_free = |name: &PathBuf| !name.metadata().is_ok_and(|file| file.len() > 0);
     let mut names = std::iter::once(path.to_owned()).chain(numbered);
     names.find(is_free).expect("the names never run out")
@@ -80,25 +77,13 @@ fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
 }
 
 fn directory_of(path: &Path) -> &Path {
-    path.parent()
-        .filter(|parent| !parent.as_os_str().is_empty())
-        .unwrap_or(Path::new("."))
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// The path with links followed, whether or not the file exists yet.
 fn resolved(path: &Path) -> PathBuf {
-    let in_directory = || {
-        Some(
-            directory_of(path)
-                .canonicalize()
-                .ok()?
-                .join(path.file_name()?),
-        )
-    };
-    path.canonicalize()
-        .ok()
-        .or_else(in_directory)
-        .unwrap_or_else(|| path.to_owned())
+    let in_directory = || Some(directory_of(path).canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_directory).unwrap_or_else(|| path.to_owned())
 }
 
 fn is_same_file(a: &Path, b: &Path) -> bool {

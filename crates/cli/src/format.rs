@@ -7,12 +7,7 @@ use serde_json::{Map, Value};
 /// A whole number with commas between thousands.
 pub fn count(value: impl Into<u128>) -> String {
     let digits = value.into().to_string();
-    let groups: Vec<_> = digits
-        .as_bytes()
-        .rchunks(3)
-        .rev()
-        .map(String::from_utf8_lossy)
-        .collect();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
     groups.join(",")
 }
 
@@ -40,10 +35,7 @@ pub fn value(value: &Value) -> String {
 
 /// Parameters as `x=166 c=6`.
 pub fn params(params: &Map<String, Value>) -> String {
-    let pairs: Vec<_> = params
-        .iter()
-        .map(|(name, v)| format!("{name}={}", value(v)))
-        .collect();
+    let pairs: Vec<_> = params.iter().map(|(name, v)| format!("{name}={}", value(v))).collect();
     pairs.join(" ")
 }
 
@@ -58,11 +50,7 @@ pub fn csv_text(text: &str) -> Cow<'_, str> {
     let is_formula = text.starts_with(['\t', '\r'])
         || text.trim_start().starts_with(['=', '+', '-', '@'])
             && !text.parse().is_ok_and(f64::is_finite);
-    if is_formula {
-        Cow::Owned(format!("'{text}"))
-    } else {
-        Cow::Borrowed(text)
-    }
+    if is_formula { Cow::Owned(format!("'{text}")) } else { Cow::Borrowed(text) }
 }
 
 /// A word as a POSIX shell needs it, for commands that we print.

@@ -114,8 +114,7 @@ impl Loaded {
 
     /// Only built-in protocols are known to; for a rule file this is false.
     pub fn never_falls_silent(&self) -> bool {
-        self.as_builtin()
-            .is_some_and(|protocol| !protocol.falls_silent())
+        self.as_builtin().is_some_and(|protocol| !protocol.falls_silent())
     }
 
     /// The rule file that this was read from.
@@ -132,10 +131,7 @@ impl Loaded {
     }
 
     pub fn parse_state(&self, name: &str) -> Option<State> {
-        dispatch!(self, |protocol, wrap, _| ParseState::parse_state(
-            protocol, name
-        )
-        .map(wrap))
+        dispatch!(self, |protocol, wrap, _| ParseState::parse_state(protocol, name).map(wrap))
     }
 
     /// For a protocol with rounds, its stage and the share of the rounds that are done.
@@ -156,10 +152,7 @@ impl Protocol for Loaded {
     type State = State;
 
     fn initial(&self) -> Vec<(State, u64)> {
-        dispatch!(self, |protocol, wrap, _| convert(
-            &protocol.initial(),
-            |s| wrap(*s)
-        ))
+        dispatch!(self, |protocol, wrap, _| convert(&protocol.initial(), |s| wrap(*s)))
     }
 
     #[inline]
@@ -170,8 +163,7 @@ impl Protocol for Loaded {
     }
 
     fn output(&self, configuration: &[(State, u64)]) -> Option<Output> {
-        dispatch!(self, |protocol, _, own| protocol
-            .output(&convert(configuration, own)))
+        dispatch!(self, |protocol, _, own| protocol.output(&convert(configuration, own)))
     }
 
     fn expected(&self) -> Option<Output> {
@@ -187,9 +179,7 @@ impl Protocol for Loaded {
     }
 
     fn without_cargo(&self, state: &State) -> Option<State> {
-        dispatch!(self, |protocol, wrap, own| protocol
-            .without_cargo(&own(state))
-            .map(wrap))
+        dispatch!(self, |protocol, wrap, own| protocol.without_cargo(&own(state)).map(wrap))
     }
 
     fn with_cargo(&self, stripped: &State, owner: &State) -> State {

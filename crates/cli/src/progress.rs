@@ -16,6 +16,5 @@ pub fn spinner() -> ProgressBar {
 
 fn styled(bar: ProgressBar, template: &str) -> ProgressBar {
     let style = ProgressStyle::with_template(template).expect("the template is valid");
-    bar.with_style(style.progress_chars("=> "))
-        .with_finish(ProgressFinish::AndClear)
+    bar.with_style(style.progress_chars("=> ")).with_finish(ProgressFinish::AndClear)
 }

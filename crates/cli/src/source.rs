@@ -13,11 +13,7 @@ use crate::load::Loaded;
 /// A protocol that is yet to be given its population and parameters.
 pub enum Source {
     Builtin(&'static catalog::Entry),
-    Rules {
-        path: String,
-        file: RuleFile,
-        init: Option<String>,
-    },
+    Rules { path: String, file: RuleFile, init: Option<String> },
 }
 
 impl Source {
@@ -39,11 +35,9 @@ impl Source {
                 file: RuleFile::parse(&bytes, protocol)?,
                 init: init.map(str::to_owned),
             }),
-            Err(error) if error.kind() != ErrorKind::NotFound => Err(Error::file(
-                "read the rule file",
-                Path::new(protocol),
-                error,
-            )),
+            Err(error) if error.kind() != ErrorKind::NotFound => {
+                Err(Error::file("read the rule file", Path::new(protocol), error))
+            }
             Err(_) if protocol.contains(['.', '/', '\\']) => {
                 bail!("there is no rule file {protocol}; check the path")
             }
@@ -58,10 +52,7 @@ impl Source {
                 Loaded::builtin(catalog::build(entry.name, n, params)?)
             }
             (Self::Builtin(entry), None) => {
-                bail!(
-                    "{} needs a number of agents; add one, as in -n 1e6",
-                    entry.name
-                )
+                bail!("{} needs a number of agents; add one, as in -n 1e6", entry.name)
             }
             (Self::Rules { .. }, _) if !params.is_empty() => {
                 bail!("a rule file has no parameters; drop -p, and set its counts with --init")

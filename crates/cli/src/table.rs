@@ -16,10 +16,7 @@ pub struct Table {
 impl Table {
     /// A table with these column names. `Table::default()` has none, and aligns everything left.
     pub fn new(header: impl IntoIterator<Item = impl Display>) -> Self {
-        Self {
-            header: Some(cells(header)),
-            rows: Vec::new(),
-        }
+        Self { header: Some(cells(header)), rows: Vec::new() }
     }
 
     pub fn row(&mut self, row: impl IntoIterator<Item = impl Display>) {
@@ -56,9 +53,7 @@ impl Table {
 }
 
 fn cells(row: impl IntoIterator<Item = impl Display>) -> Vec<String> {
-    row.into_iter()
-        .map(|cell| printable(&cell.to_string()))
-        .collect()
+    row.into_iter().map(|cell| printable(&cell.to_string())).collect()
 }
 
 impl Display for Table {
@@ -87,9 +82,6 @@ mod tests {
         let mut table = Table::new(["state", "agents"]);
         table.row(["α", "1,000"]);
         table.row(["\u{1b}B", "7"]);
-        assert_eq!(
-            table.to_string(),
-            "state  agents\nα       1,000\n\u{fffd}B          7"
-        );
+        assert_eq!(table.to_string(), "state  agents\nα       1,000\n\u{fffd}B          7");
     }
 }

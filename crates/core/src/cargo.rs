@@ -8,15 +8,9 @@ use crate::{Error, Protocol, Transition};
 /// Pass all of [`reachable_states`](crate::reachable_states) for a proof, or the states of
 /// configurations along a run for a test.
 pub fn check_cargo<P: Protocol>(protocol: &P, states: &[P::State]) -> Result<(), Error> {
-    let stripped: Vec<_> = states
-        .iter()
-        .map(|state| protocol.without_cargo(state))
-        .collect();
+    let stripped: Vec<_> = states.iter().map(|state| protocol.without_cargo(state)).collect();
     for (state, bare) in states.iter().zip(&stripped) {
-        if bare
-            .as_ref()
-            .is_some_and(|bare| protocol.with_cargo(bare, state) != *state)
-        {
+        if bare.as_ref().is_some_and(|bare| protocol.with_cargo(bare, state) != *state) {
             return Err(Error::Cargo(format!(
                 "with_cargo does not undo without_cargo on {}",
                 protocol.state_name(state)

@@ -14,13 +14,8 @@ pub fn reachable_states<P: Protocol>(protocol: &P, limit: usize) -> Result<Vec<P
     let mut states = Vec::new();
     let mut seen = HashMap::new();
     let mut discover = |states: &mut Vec<P::State>, state: P::State| {
-        seen.entry(state)
-            .or_insert_with_key(|state| states.push(state.clone()));
-        if states.len() > limit {
-            Err(Error::TooManyStates(limit))
-        } else {
-            Ok(())
-        }
+        seen.entry(state).or_insert_with_key(|state| states.push(state.clone()));
+        if states.len() > limit { Err(Error::TooManyStates(limit)) } else { Ok(()) }
     };
     for (state, _) in initial.into_iter().filter(|(_, count)| *count > 0) {
         discover(&mut states, state)?;

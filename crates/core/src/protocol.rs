@@ -162,10 +162,7 @@ impl Display for Output {
 
 /// The number of agents in a configuration, which must be from 2 to [`MAX_POPULATION`].
 pub fn population<S>(configuration: &[(S, u64)]) -> Result<u64, Error> {
-    let total: u128 = configuration
-        .iter()
-        .map(|(_, count)| u128::from(*count))
-        .sum();
+    let total: u128 = configuration.iter().map(|(_, count)| u128::from(*count)).sum();
     u64::try_from(total)
         .ok()
         .filter(|n| (2..=MAX_POPULATION).contains(n))

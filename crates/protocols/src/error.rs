@@ -43,10 +43,7 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn parameter(name: &str, problem: impl Into<String>) -> Self {
-        Self::Parameter {
-            name: name.to_owned(),
-            problem: problem.into(),
-        }
+        Self::Parameter { name: name.to_owned(), problem: problem.into() }
     }
 }
 

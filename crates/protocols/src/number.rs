@@ -57,10 +57,7 @@ pub(crate) fn ceil_product(constant: f64, log: u8) -> u128 {
 }
 
 fn explain<T>(text: &str, read: impl FnOnce() -> Result<T, &'static str>) -> Result<T, Error> {
-    read().map_err(|problem| Error::Number {
-        text: text.to_owned(),
-        problem,
-    })
+    read().map_err(|problem| Error::Number { text: text.to_owned(), problem })
 }
 
 /// `digits` × 10^`exponent`, most significant digit first.
@@ -97,19 +94,14 @@ impl Decimal {
         };
         // No text is long enough to tell larger exponents apart.
         let magnitude = integer(magnitude)?.min(1 << 60) as i64;
-        Ok(Self {
-            digits: all,
-            exponent: sign * magnitude - fraction.len() as i64,
-        })
+        Ok(Self { digits: all, exponent: sign * magnitude - fraction.len() as i64 })
     }
 
     /// The product rounded down, and whether it was whole.
     fn times(&self, factor: u64) -> Result<(u128, bool), &'static str> {
         let factor = u128::from(factor);
         let decimals = usize::try_from(-self.exponent).unwrap_or(0);
-        let (whole, fraction) = self
-            .digits
-            .split_at(self.digits.len().saturating_sub(decimals));
+        let (whole, fraction) = self.digits.split_at(self.digits.len().saturating_sub(decimals));
 
         // Long multiplication of the fraction. The carry has at most 20 digits, so further
         // zeros after the point change nothing.
@@ -136,11 +128,7 @@ fn digits(text: &str) -> Result<Vec<u8>, &'static str> {
     if !text.is_empty() && !text.split('_').all(is_digits) {
         return Err(MALFORMED);
     }
-    Ok(text
-        .bytes()
-        .filter(u8::is_ascii_digit)
-        .map(|b| b - b'0')
-        .collect())
+    Ok(text.bytes().filter(u8::is_ascii_digit).map(|b| b - b'0').collect())
 }
 
 fn integer(text: &str) -> Result<u128, &'static str> {
@@ -151,7 +139,5 @@ fn integer(text: &str) -> Result<u128, &'static str> {
 }
 
 fn value<'a>(mut digits: impl Iterator<Item = &'a u8>) -> Option<u128> {
-    digits.try_fold(0u128, |value, &digit| {
-        value.checked_mul(10)?.checked_add(digit.into())
-    })
+    digits.try_fold(0u128, |value, &digit| value.checked_mul(10)?.checked_add(digit.into()))
 }

@@ -16,9 +16,7 @@ pub(crate) fn find_named<P: Protocol>(
     states: impl IntoIterator<Item = P::State>,
     name: &str,
 ) -> Option<P::State> {
-    states
-        .into_iter()
-        .find(|state| protocol.state_name(state) == name)
+    states.into_iter().find(|state| protocol.state_name(state) == name)
 }
 
 /// Applies `rule` in whichever order of the two agents it matches, the given order first.
@@ -48,9 +46,7 @@ pub(crate) fn consensus<S, T: PartialEq>(
 ) -> Option<T> {
     let mut opinions = configuration.iter().map(|(state, _)| opinion(state));
     let first = opinions.next()??;
-    opinions
-        .all(|other| other.as_ref() == Some(&first))
-        .then_some(first)
+    opinions.all(|other| other.as_ref() == Some(&first)).then_some(first)
 }
 
 /// The sum of the powers of two that agents show, 0 being none, if no two show the same.
@@ -91,9 +87,7 @@ pub(crate) fn map_states<S, T>(transition: Transition<S>, wrap: impl Fn(S) -> T)
         Transition::NeedsCargo => Transition::NeedsCargo,
         Transition::Fail(message) => Transition::Fail(message),
         Transition::Random(outcomes) => Transition::Random(
-            (outcomes.into_iter())
-                .map(|(p, a, b)| (p, wrap(a), wrap(b)))
-                .collect(),
+            (outcomes.into_iter()).map(|(p, a, b)| (p, wrap(a), wrap(b))).collect(),
         ),
         _ => Transition::Fail("a fallback cannot have this kind of transition".to_owned()),
     }

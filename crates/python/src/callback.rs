@@ -31,10 +31,7 @@ pub fn call_python<T>(call: impl FnOnce(Python<'_>) -> PyResult<T>) -> PyResult<
     let tracked = |py: Python<'_>| {
         let ident = match IDENT.with(|ident| ident.get().copied()) {
             Some(known) => known,
-            None => py
-                .import("threading")?
-                .call_method0("get_ident")?
-                .extract()?,
+            None => py.import("threading")?.call_method0("get_ident")?.extract()?,
         };
         IDENT.with(|known| known.set(ident).ok());
         lock(&CALLS).push((ident, Instant::now()));
@@ -46,30 +43,18 @@ pub fn call_python<T>(call: impl FnOnce(Python<'_>) -> PyResult<T>) -> PyResult<
         }
         result
     };
-    let result = if is_cut_off() {
-        None
-    } else {
-        Python::try_attach(tracked)
-    };
-    result.unwrap_or_else(|| {
-        Err(PyRuntimeError::new_err(
-            "the work was interrupted; start it anew",
-        ))
-    })
+    let result = if is_cut_off() { None } else { Python::try_attach(tracked) };
+    result
+        .unwrap_or_else(|| Err(PyRuntimeError::new_err("the work was interrupted; start it anew")))
 }
 
 /// Raises `KeyboardInterrupt` in each call that has taken at least `age`.
 pub fn interrupt_calls(py: Python<'_>, age: Duration) -> PyResult<()> {
     let ctypes = py.import("ctypes")?;
-    let raise_in = ctypes
-        .getattr("pythonapi")?
-        .getattr("PyThreadState_SetAsyncExc")?;
+    let raise_in = ctypes.getattr("pythonapi")?.getattr("PyThreadState_SetAsyncExc")?;
     let exception = ctypes.call_method1("py_object", (py.get_type::<PyKeyboardInterrupt>(),))?;
     let calls = lock(&CALLS).clone();
-    for (ident, _) in calls
-        .into_iter()
-        .filter(|(_, start)| start.elapsed() >= age)
-    {
+    for (ident, _) in calls.into_iter().filter(|(_, start)| start.elapsed() >= age) {
         raise_in.call1((ctypes.call_method1("c_ulong", (ident,))?, &exception))?;
     }
     Ok(())

@@ -117,11 +117,8 @@ impl Protocol for Function {
 
     fn output(&self, configuration: &[(u32, u64)]) -> Option<Output> {
         let output = self.output.as_ref()?;
-        let answer = call_python(|py| {
-            output
-                .call1(py, (configuration,))?
-                .extract::<Option<Answer>>(py)
-        });
+        let answer =
+            call_python(|py| output.call1(py, (configuration,))?.extract::<Option<Answer>>(py));
         answer
             .unwrap_or_else(|error| {
                 *lock(&self.output_error) = Some(error);

@@ -54,16 +54,10 @@ fn builtins() -> Vec<(&'static str, String)> {
     let describe = |entry: &catalog::Entry| {
         let parameters = entry.parameters.iter();
         parameters.fold(entry.summary.to_owned(), |text, p| {
-            format!(
-                "{text}\n  {}: {} (default {})",
-                p.name, p.meaning, p.default
-            )
+            format!("{text}\n  {}: {} (default {})", p.name, p.meaning, p.default)
         })
     };
-    catalog::entries()
-        .iter()
-        .map(|entry| (entry.name, describe(entry)))
-        .collect()
+    catalog::entries().iter().map(|entry| (entry.name, describe(entry))).collect()
 }
 
 fn refuse(error: impl Display) -> PyErr {
@@ -72,12 +66,9 @@ fn refuse(error: impl Display) -> PyErr {
 
 fn protocol_error(error: headcount_core::Error) -> PyErr {
     match error {
-        headcount_core::Error::Rule {
-            initiator,
-            responder,
-            message,
-            ..
-        } => PairFailed::new_err((initiator, responder, message)),
+        headcount_core::Error::Rule { initiator, responder, message, .. } => {
+            PairFailed::new_err((initiator, responder, message))
+        }
         other => refuse(other),
     }
 }

@@ -35,9 +35,7 @@ pub struct Model(Kind);
 impl Model {
     #[staticmethod]
     fn builtin(name: &str, n: u64, params: Vec<(String, String)>) -> PyResult<Self> {
-        Ok(Self(Kind::Builtin(
-            catalog::build(name, n, &params).map_err(refuse)?,
-        )))
+        Ok(Self(Kind::Builtin(catalog::build(name, n, &params).map_err(refuse)?)))
     }
 
     #[staticmethod]
@@ -116,10 +114,7 @@ impl Model {
     }
 
     pub fn named(&self, counts: &[(State, u64)]) -> Vec<(String, u64)> {
-        counts
-            .iter()
-            .map(|(state, count)| (self.state_name(state), *count))
-            .collect()
+        counts.iter().map(|(state, count)| (self.state_name(state), *count)).collect()
     }
 
     /// The stage that a protocol with rounds is in, and how far through its rounds it is.
@@ -162,10 +157,7 @@ macro_rules! inner {
 inner!(Builtin(catalog::State), Rules(RuleState), Function(u32));
 
 fn unwrapped<S: Inner>(counts: &[(State, u64)]) -> Vec<(S, u64)> {
-    counts
-        .iter()
-        .map(|(state, count)| (S::unwrap(state), *count))
-        .collect()
+    counts.iter().map(|(state, count)| (S::unwrap(state), *count)).collect()
 }
 
 fn wrapped<S: Inner>(transition: Transition<S>) -> Transition<State> {
@@ -174,10 +166,7 @@ fn wrapped<S: Inner>(transition: Transition<S>) -> Transition<State> {
         Transition::To(c, d) => Transition::To(c.wrap(), d.wrap()),
         Transition::Anomaly(cause, c, d) => Transition::Anomaly(cause, c.wrap(), d.wrap()),
         Transition::Random(outcomes) => Transition::Random(
-            outcomes
-                .into_iter()
-                .map(|(p, c, d)| (p, c.wrap(), d.wrap()))
-                .collect(),
+            outcomes.into_iter().map(|(p, c, d)| (p, c.wrap(), d.wrap())).collect(),
         ),
         Transition::NeedsCargo => Transition::NeedsCargo,
         Transition::Fail(message) => Transition::Fail(message),

@@ -34,11 +34,7 @@ impl Run {
             let run = simulation.start().map_err(simulation_error)?;
             let mut history = History::default();
             history.add(0.0, run.counts());
-            Ok(Self(Arc::new(Mutex::new(Inner {
-                model,
-                run,
-                history,
-            }))))
+            Ok(Self(Arc::new(Mutex::new(Inner { model, run, history }))))
         })
     }
 
@@ -57,9 +53,7 @@ impl Run {
                 run.set_limit(more.map(|more| run.interactions().saturating_add(more)));
                 history.begin(history_interval);
                 let result = inner.advance(condition.as_ref(), link);
-                inner
-                    .history
-                    .add(inner.run.parallel_time(), inner.run.counts());
+                inner.history.add(inner.run.parallel_time(), inner.run.counts());
                 result
             })?
         })
@@ -115,11 +109,7 @@ fn with<T>(shared: &Mutex<Inner>, work: impl FnOnce(&mut Inner) -> T) -> PyResul
 
 impl Inner {
     fn advance(&mut self, condition: Option<&Py<PyAny>>, link: &Link) -> PyResult<()> {
-        let Self {
-            model,
-            run,
-            history,
-        } = self;
+        let Self { model, run, history } = self;
         let start = run.parallel_time();
         let mut reported = Instant::now();
         if let Some(condition) = condition

@@ -52,31 +52,18 @@ impl Plan {
             let (model, test_error) = (model.clone(), Arc::clone(&test_error));
             trials = trials.success(move |outcome| {
                 let verdict = model.ask(&test, &outcome.counts);
-                verdict
-                    .map_err(|error| drop(lock(&test_error).replace(error)))
-                    .ok()
+                verdict.map_err(|error| drop(lock(&test_error).replace(error))).ok()
             });
         }
-        Ok(Self {
-            model,
-            trials: Arc::new(trials),
-            test_error,
-        })
+        Ok(Self { model, trials: Arc::new(trials), test_error })
     }
 
     /// The records of the trials from `start` up to `stop`, as JSON.
     fn run(&self, start: u64, stop: u64, show: &Bound<'_, PyAny>) -> PyResult<String> {
-        let (model, trials, test_error) = (
-            self.model.clone(),
-            self.trials.clone(),
-            self.test_error.clone(),
-        );
+        let (model, trials, test_error) =
+            (self.model.clone(), self.trials.clone(), self.test_error.clone());
         watch(show, move |link| {
-            let check = || {
-                lock(&test_error)
-                    .take()
-                    .map_or_else(|| model.check_output(), Err)
-            };
+            let check = || lock(&test_error).take().map_or_else(|| model.check_output(), Err);
             let mut checked = Ok(());
             let records = trials.run_range(start..stop, |progress| {
                 link.report(progress.trials as f64, String::new());

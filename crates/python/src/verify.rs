@@ -28,11 +28,7 @@ pub fn verify(
             .run_with(|progress| {
                 let phase = format!("{:?}", progress.phase).to_lowercase();
                 link.report(progress.configurations as f64, phase);
-                if link.is_cancelled() {
-                    ControlFlow::Break(())
-                } else {
-                    ControlFlow::Continue(())
-                }
+                if link.is_cancelled() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             });
         model.check_output()?;
         match verdict {

@@ -61,9 +61,7 @@ pub fn watch<T: Send + 'static>(
         match wait(TICK) {
             Ok(result) => return result,
             Err(RecvTimeoutError::Disconnected) => {
-                return Err(PyRuntimeError::new_err(
-                    "headcount panicked; this is a bug in it",
-                ));
+                return Err(PyRuntimeError::new_err("headcount panicked; this is a bug in it"));
             }
             Err(RecvTimeoutError::Timeout) => {}
         }

@@ -18,9 +18,7 @@ const MAX_LABELS: usize = 256;
 /// Deals `count` agents their cargo out of one label's `owners`.
 pub(crate) fn deal_cargo(rng: &mut Rng, owners: &mut [u64], count: u64) -> Vec<(usize, u64)> {
     let mut dealt = Vec::new();
-    deal(rng, owners, owners.iter().sum(), count, |owner, count| {
-        dealt.push((owner, count))
-    });
+    deal(rng, owners, owners.iter().sum(), count, |owner, count| dealt.push((owner, count)));
     dealt
 }
 
@@ -44,13 +42,7 @@ impl Chain<'_> {
                 continue;
             };
             for (owner, count) in deal_cargo(&mut self.rng, &mut self.manifest[label], count) {
-                urn.add(
-                    Group {
-                        slot: self.table.space.load(group.slot, owner),
-                        ..group
-                    },
-                    count,
-                );
+                urn.add(Group { slot: self.table.space.load(group.slot, owner), ..group }, count);
             }
         }
     }
@@ -62,13 +54,7 @@ impl Chain<'_> {
         }
         let mut everyone = Urn::default();
         for slot in self.live() {
-            everyone.add(
-                Group {
-                    slot,
-                    earlier: None,
-                },
-                self.count(slot),
-            );
+            everyone.add(Group { slot, earlier: None }, self.count(slot));
         }
         self.counts.fill(0);
         self.load_urn(&mut everyone);
@@ -110,9 +96,7 @@ impl Chain<'_> {
         let mut others = self.live();
         let mut is_stripped = vec![false; self.table.len()];
         for class in classes.iter().filter(|class| stripped.contains(&class[0])) {
-            class
-                .iter()
-                .for_each(|&slot| is_stripped[slot as usize] = true);
+            class.iter().for_each(|&slot| is_stripped[slot as usize] = true);
         }
         others.retain(|&slot| !is_stripped[slot as usize]);
         !self.tuning.always_strip && self.table.space.would_need_cargo(stripped, &others)

@@ -66,9 +66,7 @@ impl Chain<'_> {
     /// Adds one agent to each of these slots.
     pub fn add_each(&mut self, slots: &[Slot]) {
         self.counts.resize(self.table.len(), 0);
-        slots
-            .iter()
-            .for_each(|&slot| self.counts[slot as usize] += 1);
+        slots.iter().for_each(|&slot| self.counts[slot as usize] += 1);
     }
 
     /// Samples the result for two agents in these slots. The caller moves them.
@@ -76,15 +74,7 @@ impl Chain<'_> {
     pub fn interact(&mut self, a: Slot, b: Slot) -> Result<(Slot, Slot, Mark), Error> {
         let entry = self.table.cached(a, b);
         match entry.plain() {
-            Some((c, d)) => Ok((
-                c,
-                d,
-                if entry.changes() {
-                    Mark::Change
-                } else {
-                    Mark::Null
-                },
-            )),
+            Some((c, d)) => Ok((c, d, if entry.changes() { Mark::Change } else { Mark::Null })),
             None => self.interact_by_rule(a, b),
         }
     }
@@ -113,15 +103,7 @@ impl Chain<'_> {
                 Rule::Fail(error) => return Err(Error::Protocol((**error).clone())),
             },
         };
-        Ok((
-            c,
-            d,
-            if (c, d) == (a, b) {
-                Mark::Null
-            } else {
-                Mark::Change
-            },
-        ))
+        Ok((c, d, if (c, d) == (a, b) { Mark::Null } else { Mark::Change }))
     }
 
     /// Records what the interaction with this index did.
@@ -131,8 +113,7 @@ impl Chain<'_> {
             self.last_change = index;
         }
         if let Mark::Signal(cause) = mark {
-            self.anomaly
-                .get_or_insert_with(|| Anomaly::new(cause, index));
+            self.anomaly.get_or_insert_with(|| Anomaly::new(cause, index));
         }
     }
 

@@ -20,9 +20,9 @@ pub(crate) const MAX_CHOSEN_AGENTS: u64 = 1 << 23;
 /// One interaction of the agent array. Larger arrays and tables fall out of the caches.
 pub(crate) fn agent_interaction(population: u64, states: usize) -> f64 {
     let array = match population {
-        0..=100_000 => 2.2,
-        100_001..=2_000_000 => 3.0,
-        _ => 7.0,
+        0..=100_000 => 2.4,
+        100_001..=2_000_000 => 3.5,
+        _ => 6.0,
     };
     array + if states > 512 { 3.0 } else { 0.0 }
 }
@@ -56,28 +56,18 @@ pub(crate) struct ForestBatch {
 impl ForestBatch {
     /// `draws` is the number for one meeting, and `busy` the share of agents that are not idle.
     pub fn new(population: u64, states: f64, draws: f64, mirrored: bool, busy: f64) -> Self {
-        let meetings = if mirrored { 3.0 } else { 5.0 };
+        let meetings = if mirrored { 2.0 } else { 4.0 };
         let fixed = BATCH_BASE + DRAW * (2.0 * states + meetings * (2.0 * states + draws));
         let n = real(population);
         let (cubic, quartic) = (QUARTETS * (5.0 * busy).min(1.0) * n, TANGLE * n);
         // The optimum solves fixed = 2·cubic·λ³ + 3·quartic·λ⁴. Each term alone bounds it above.
-        let mut degree = (fixed / (2.0 * cubic))
-            .cbrt()
-            .min((fixed / (3.0 * quartic)).sqrt().sqrt());
+        let mut degree =
+            (fixed / (2.0 * cubic)).cbrt().min((fixed / (3.0 * quartic)).sqrt().sqrt());
         let excess = degree.powi(3) * (2.0 * cubic + 3.0 * quartic * degree) - fixed;
         degree -= excess / (degree.powi(2) * (6.0 * cubic + 12.0 * quartic * degree));
         // Small populations only meet this engine when it is forced, and then want few batches.
-        degree = if population < 1024 {
-            1.0
-        } else {
-            degree.min(0.5)
-        };
+        degree = if population < 1024 { 1.0 } else { degree.min(0.5) };
         let total = fixed + degree.powi(3) * (cubic + quartic * degree);
-        Self {
-            degree,
-            fixed,
-            total,
-            per_interaction: total / (0.5 * degree * n),
-        }
+        Self { degree, fixed, total, per_interaction: total / (0.5 * degree * n) }
     }
 }

@@ -65,10 +65,7 @@ impl Driver {
             states: 0,
             share: 1.0,
             jump_share: f64::INFINITY,
-            births: Births {
-                interactions,
-                ..Births::default()
-            },
+            births: Births { interactions, ..Births::default() },
             forest_batch: None,
             fine_steps: false,
         }
@@ -76,14 +73,8 @@ impl Driver {
 
     /// Whether so much work is done that starting afresh from the counts would hardly show.
     pub fn restart_is_due(&self, chain: &Chain) -> bool {
-        let array = if self.active == Engine::Agents {
-            real(chain.population)
-        } else {
-            0.0
-        };
-        let pairs = (self.states as f64)
-            .powi(2)
-            .min(real(chain.table.rule_calls()));
+        let array = if self.active == Engine::Agents { real(chain.population) } else { 0.0 };
+        let pairs = (self.states as f64).powi(2).min(real(chain.table.rule_calls()));
         self.work + cost::RULE_CALL * real(chain.table.rule_calls())
             > 1e9f64.max(100.0 * (array + cost::RULE_CALL * pairs))
     }
@@ -136,9 +127,7 @@ impl Driver {
 
     fn step_agents(&mut self, chain: &mut Chain, pause: u128) -> Result<(), Error> {
         let start = chain.interactions;
-        let effective = self
-            .agents
-            .advance(chain, (pause - start).min(1 << 20) as u64)?;
+        let effective = self.agents.advance(chain, (pause - start).min(1 << 20) as u64)?;
         let each = cost::agent_interaction(chain.population, self.states);
         self.work += each * (chain.interactions - start) as f64;
         self.share = real(effective) / (chain.interactions - start) as f64;
@@ -150,26 +139,10 @@ impl Driver {
 
     fn step_jump(&mut self, chain: &mut Chain, pause: u128, limit: u128) -> Result<(), Error> {
         let each = cost::jump_event(self.jump.places());
-        let events = if self.fine_steps {
-            1
-        } else {
-            (STEP_WORK / each) as u64
-        };
-        let share = if self.requested == Engine::Auto {
-            self.jump_share * HYSTERESIS
-        } else {
-            1.0
-        };
+        let events = if self.fine_steps { 1 } else { (STEP_WORK / each) as u64 };
+        let share = if self.requested == Engine::Auto { self.jump_share * HYSTERESIS } else { 1.0 };
         let calls = chain.table.rule_calls();
-        let events = self.jump.advance(
-            chain,
-            &Leash {
-                limit,
-                pause,
-                events,
-                share,
-            },
-        )?;
+        let events = self.jump.advance(chain, &Leash { limit, pause, events, share })?;
         self.work += each * real(events) + cost::RULE_CALL * real(chain.table.rule_calls() - calls);
         self.share = self.jump.share(chain);
         if self.share > share {
@@ -196,8 +169,7 @@ impl Driver {
             } else {
                 let degree = chain.tuning.degree.unwrap_or(batch.degree);
                 let degree = degree.min(2.0 * (real(room) + 1.0) / real(n));
-                self.forest
-                    .advance(chain, &mut self.pairing, degree, room)?;
+                self.forest.advance(chain, &mut self.pairing, degree, room)?;
                 self.work += batch.total;
             }
             if chain.cargo_wanted {
@@ -222,13 +194,7 @@ impl Driver {
             let views = &mut self.pairing.views;
             views.choose_idle(chain);
             let (states, draws) = views.draws(chain);
-            ForestBatch::new(
-                n,
-                states,
-                draws,
-                views.is_mirrored(),
-                views.busy_share(chain),
-            )
+            ForestBatch::new(n, states, draws, views.is_mirrored(), views.busy_share(chain))
         };
         self.forest_batch = Some((careful, batch));
         batch
@@ -275,11 +241,7 @@ impl Driver {
         let elapsed = (chain.interactions - births.interactions) as f64;
         // A running mean over about four units of parallel time.
         let weight = elapsed + 4.0 * real(chain.population);
-        let born = if elapsed > 0.0 {
-            chain.table.len().saturating_sub(births.slots)
-        } else {
-            0
-        };
+        let born = if elapsed > 0.0 { chain.table.len().saturating_sub(births.slots) } else { 0 };
         births.per_interaction += (born as f64 - births.per_interaction * elapsed) / weight;
         births.interactions = chain.interactions;
     }
@@ -328,17 +290,10 @@ impl Driver {
             forest = f64::INFINITY;
         }
         self.jump_share = (agents.min(forest) - compiling) / cost::jump_event(q);
-        let prices = [
-            (Engine::Agents, agents),
-            (Engine::Jump, jump(self.share)),
-            (Engine::Forest, forest),
-        ];
+        let prices =
+            [(Engine::Agents, agents), (Engine::Jump, jump(self.share)), (Engine::Forest, forest)];
         let price = |&(engine, price): &(Engine, f64)| {
-            if engine == self.active {
-                price / HYSTERESIS
-            } else {
-                price
-            }
+            if engine == self.active { price / HYSTERESIS } else { price }
         };
         prices
             .into_iter()

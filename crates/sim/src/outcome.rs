@@ -46,10 +46,7 @@ pub struct Anomaly {
 impl Anomaly {
     /// An anomaly from its stored parts.
     pub fn new(cause: impl Into<String>, interaction: u128) -> Self {
-        Self {
-            cause: cause.into(),
-            interaction,
-        }
+        Self { cause: cause.into(), interaction }
     }
 }
 
@@ -75,11 +72,6 @@ impl<S> Checkpoint<S> {
         anomaly: Option<Anomaly>,
         seed: u64,
     ) -> Self {
-        Self {
-            counts,
-            interactions,
-            anomaly,
-            seed,
-        }
+        Self { counts, interactions, anomaly, seed }
     }
 }

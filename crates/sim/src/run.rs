@@ -96,11 +96,7 @@ impl<P: Protocol> Run<P> {
 
     /// Interactions so far. In a silent run, the index of the last effective one.
     pub fn interactions(&self) -> u128 {
-        if self.chain.silent {
-            self.chain.last_change
-        } else {
-            self.chain.interactions
-        }
+        if self.chain.silent { self.chain.last_change } else { self.chain.interactions }
     }
 
     /// Interactions per agent.
@@ -141,9 +137,7 @@ impl<P: Protocol> Run<P> {
             population: self.population(),
             interactions: self.interactions(),
             silent: self.is_silent(),
-            correct: protocol
-                .expected()
-                .map(|expected| output.as_ref() == Some(&expected)),
+            correct: protocol.expected().map(|expected| output.as_ref() == Some(&expected)),
             output,
             anomaly: self.anomaly(),
             counts,
@@ -160,10 +154,7 @@ impl<P: Protocol> Run<P> {
 
     fn has_ended(&self) -> bool {
         self.chain.silent
-            || self
-                .simulation
-                .limit
-                .is_some_and(|limit| self.chain.interactions >= limit)
+            || self.simulation.limit.is_some_and(|limit| self.chain.interactions >= limit)
             || self.simulation.stop_at_anomaly && self.chain.anomaly.is_some()
     }
 
@@ -172,18 +163,10 @@ impl<P: Protocol> Run<P> {
         if start >= LAST_INTERACTION {
             return Err(Error::Endless);
         }
-        let limit = self
-            .simulation
-            .limit
-            .unwrap_or(u128::MAX)
-            .min(LAST_INTERACTION);
+        let limit = self.simulation.limit.unwrap_or(u128::MAX).min(LAST_INTERACTION);
         self.last_engine = self.driver.step(&mut self.chain, limit)?;
         let done = self.interactions().saturating_sub(start);
-        match self
-            .engines
-            .iter_mut()
-            .find(|(engine, _)| *engine == self.last_engine)
-        {
+        match self.engines.iter_mut().find(|(engine, _)| *engine == self.last_engine) {
             Some((_, total)) => *total += done,
             None => self.engines.push((self.last_engine, done)),
         }
@@ -204,12 +187,8 @@ impl<P: Protocol> Run<P> {
             self.driver.forget_engine();
             return;
         }
-        self.checkpoint = Checkpoint::new(
-            counts,
-            self.chain.interactions,
-            self.anomaly(),
-            rng.next_u64(),
-        );
+        self.checkpoint =
+            Checkpoint::new(counts, self.chain.interactions, self.anomaly(), rng.next_u64());
         self.restart();
     }
 
@@ -246,13 +225,9 @@ impl<P: Protocol> Run<P> {
 
     fn counts_dealt_by(&self, rng: &mut Rng) -> Vec<(P::State, u64)> {
         let space = &self.chain.table.space;
-        let occupied = (0..)
-            .zip(self.driver.counts(&self.chain))
-            .filter(|(_, count)| *count > 0);
+        let occupied = (0..).zip(self.driver.counts(&self.chain)).filter(|(_, count)| *count > 0);
         if self.chain.manifest.is_empty() {
-            return occupied
-                .map(|(slot, count)| (space.state(slot).clone(), count))
-                .collect();
+            return occupied.map(|(slot, count)| (space.state(slot).clone(), count)).collect();
         }
         let mut manifest = self.chain.manifest.clone();
         let mut counts: Vec<(P::State, u64)> = Vec::new();

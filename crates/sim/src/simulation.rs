@@ -67,19 +67,13 @@ impl<P: Protocol> Simulation<P> {
     /// Stops after exactly this many interactions, unless silence comes first.
     #[must_use]
     pub fn until_interactions(self, limit: u128) -> Self {
-        Self {
-            limit: Some(limit),
-            ..self
-        }
+        Self { limit: Some(limit), ..self }
     }
 
     /// Ends the run with the step in which the first anomaly falls. The anomaly's time is exact.
     #[must_use]
     pub fn stop_at_anomaly(self, stop_at_anomaly: bool) -> Self {
-        Self {
-            stop_at_anomaly,
-            ..self
-        }
+        Self { stop_at_anomaly, ..self }
     }
 
     /// Runs to the end. Without a limit, that never comes for a protocol that never falls silent.
@@ -98,10 +92,8 @@ impl<P: Protocol> Simulation<P> {
 
     /// Goes on from [`Run::checkpoint`]. With the same settings, it does what that run did.
     pub fn resume(&self, checkpoint: Checkpoint<P::State>) -> Result<Run<P>, Error> {
-        let (found, expected) = (
-            population(&checkpoint.counts)?,
-            population(&self.protocol.initial())?,
-        );
+        let (found, expected) =
+            (population(&checkpoint.counts)?, population(&self.protocol.initial())?);
         if found != expected {
             return Err(Error::ForeignCheckpoint { found, expected });
         }
@@ -122,8 +114,6 @@ impl<P: Protocol> Simulation<P> {
             initial.retain(|(_, count)| *count > 0);
             Table::whole(Arc::clone(&self.protocol), &initial, MAX_WHOLE_STATES)
         });
-        whole
-            .clone()
-            .unwrap_or_else(|| Table::new(Arc::clone(&self.protocol)))
+        whole.clone().unwrap_or_else(|| Table::new(Arc::clone(&self.protocol)))
     }
 }

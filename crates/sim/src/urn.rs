@@ -7,7 +7,7 @@ use crate::chain::Mark;
 use crate::sample::{Rng, below, hypergeometric};
 
 /// A hypergeometric draw costs about as much as pairing this many agents one by one.
-const AGENTS_PER_DRAW: u64 = 14;
+const AGENTS_PER_DRAW: u64 = 11;
 /// The most agents that are paired one by one, which bounds the memory for it.
 const MAX_LINE: u64 = 1 << 21;
 
@@ -48,8 +48,7 @@ impl Urn {
     }
 
     pub fn has(&self, slot: Slot) -> bool {
-        self.iter()
-            .any(|(group, count)| group.slot == slot && count > 0)
+        self.iter().any(|(group, count)| group.slot == slot && count > 0)
     }
 
     /// Joins groups that are alike.
@@ -66,9 +65,7 @@ impl Urn {
     pub fn draw(&mut self, rng: &mut Rng, size: u64, sample: &mut Urn) {
         sample.clear();
         let groups = &self.groups;
-        deal(rng, &mut self.counts, self.total, size, |i, count| {
-            sample.add(groups[i], count)
-        });
+        deal(rng, &mut self.counts, self.total, size, |i, count| sample.add(groups[i], count));
         self.total -= size;
     }
 
@@ -154,9 +151,7 @@ pub(crate) fn pair_up(
         return;
     }
     for (row, &count) in rows.iter().enumerate() {
-        deal(rng, columns, total, count, |column, count| {
-            pairs(row, column, count)
-        });
+        deal(rng, columns, total, count, |column, count| pairs(row, column, count));
         total -= count;
     }
 }

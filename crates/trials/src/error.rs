@@ -34,10 +34,7 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn file(path: &Path, message: impl Into<String>) -> Self {
-        Self::File {
-            path: path.to_owned(),
-            message: message.into(),
-        }
+        Self::File { path: path.to_owned(), message: message.into() }
     }
 
     pub(crate) fn unreadable(path: &Path, cause: &io::Error) -> Self {

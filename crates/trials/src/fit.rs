@@ -57,10 +57,7 @@ impl Series {
     pub fn of(summaries: &[Summary]) -> Vec<Self> {
         let mut groups = BTreeMap::<_, Vec<usize>>::new();
         for (place, summary) in summaries.iter().enumerate() {
-            groups
-                .entry(series_key(&summary.point))
-                .or_default()
-                .push(place);
+            groups.entry(series_key(&summary.point)).or_default().push(place);
         }
         let mut groups: Vec<_> = groups.into_values().collect();
         groups.sort();
@@ -84,23 +81,12 @@ fn series_key(point: &Point) -> String {
     let plain = |value: &String| value.parse().map_or(value.clone(), |x: f64| x.to_string());
     let given: Vec<_> = (point.given.iter().map(|(name, value)| (name, plain(value)))).collect();
     let limited = point.until_interactions.is_some();
-    format!(
-        "{:?}",
-        (
-            point.source(),
-            given,
-            &point.engine,
-            limited,
-            point.stop_at_anomaly
-        )
-    )
+    format!("{:?}", (point.source(), given, &point.engine, limited, point.stop_at_anomaly))
 }
 
 fn chi_squared_p_value(statistic: f64, points: usize) -> Option<f64> {
     let law = ChiSquared::new(points as f64 - 2.0).ok()?;
-    statistic
-        .is_finite()
-        .then(|| law.sf(statistic.clamp(0.0, 1e6)))
+    statistic.is_finite().then(|| law.sf(statistic.clamp(0.0, 1e6)))
 }
 
 struct Binomial {
@@ -126,16 +112,9 @@ fn profile(points: &[Binomial], eta: f64) -> f64 {
     let highest = (points.iter().map(|point| -eta * point.ln_n)).fold(f64::MIN, f64::max);
     let ln_rate = |point: &Binomial, top: f64| top + (-eta * point.ln_n - highest);
     let top = bisect(-100.0, 0.0, |top| {
-        points
-            .iter()
-            .map(|point| point.score(ln_rate(point, top)))
-            .sum::<f64>()
-            > 0.0
+        points.iter().map(|point| point.score(ln_rate(point, top))).sum::<f64>() > 0.0
     });
-    (points
-        .iter()
-        .map(|point| point.ln_likelihood(ln_rate(point, top))))
-    .sum()
+    (points.iter().map(|point| point.ln_likelihood(ln_rate(point, top)))).sum()
 }
 
 /// A likelihood is the same under every stopping rule, and gives points without failures their due.

@@ -150,9 +150,7 @@ fn anytime_bound(k: u64, n: u64, edge: f64) -> f64 {
     let (failed, other) = (k as f64, (n - k) as f64);
     let mixture = ln_beta(failed + 0.5, other + 0.5) - ln_beta(0.5, 0.5);
     let least = mixture + (1.0 - CONFIDENCE).ln();
-    bisect(failed / n as f64, edge, |p| {
-        failed * p.ln() + other * (-p).ln_1p() > least
-    })
+    bisect(failed / n as f64, edge, |p| failed * p.ln() + other * (-p).ln_1p() > least)
 }
 
 #[cfg(test)]
@@ -171,11 +169,7 @@ mod tests {
             for (failures, mass) in (0..).zip(&mut next).filter(|(_, mass)| **mass > 0.0) {
                 if let Some(method) = stops(failures, trials) {
                     let rate = Rate::new(method, failures, 0, trials);
-                    missed += if p < rate.low || rate.high < p {
-                        *mass
-                    } else {
-                        0.0
-                    };
+                    missed += if p < rate.low || rate.high < p { *mass } else { 0.0 };
                     *mass = 0.0;
                 }
             }
@@ -213,12 +207,7 @@ mod tests {
 
     #[test]
     fn a_budget_that_failures_use_up_keeps_the_confidence() {
-        for (p, cost, budget) in [
-            (0.02, 100, 300),
-            (0.1, 20, 500),
-            (0.3, 3, 340),
-            (0.5, 1, 310),
-        ] {
+        for (p, cost, budget) in [(0.02, 100, 300), (0.1, 20, 500), (0.3, 3, 340), (0.5, 1, 310)] {
             let miss = miss_probability(p, |failures, trials| match trials {
                 200 => Some(Method::ClopperPearson),
                 _ => (trials + cost * failures >= budget).then_some(Method::Anytime),

@@ -22,10 +22,7 @@ pub struct Stop {
 impl Stop {
     /// After this many trials, counted over all shards.
     pub fn after(trials: u64) -> Self {
-        Self {
-            trials: Some(trials),
-            ..Self::default()
-        }
+        Self { trials: Some(trials), ..Self::default() }
     }
 
     /// Or with the trial that brings the failures to this number, in the order of the indices.

@@ -56,10 +56,7 @@ impl Report {
             .collect();
         let mut seen = BTreeSet::new();
         warnings.retain(|warning| seen.insert(warning.clone()));
-        Ok(Self {
-            summaries,
-            warnings,
-        })
+        Ok(Self { summaries, warnings })
     }
 }
 
@@ -76,10 +73,7 @@ fn streams_in(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<(Point, u64
     let mut stops = HashMap::new();
     for header in contents.sections.iter().map(|section| &section.header) {
         for point in &header.points {
-            stops.insert(
-                (point.identity(), header.seed, header.shard.to_string()),
-                header.stop,
-            );
+            stops.insert((point.identity(), header.seed, header.shard.to_string()), header.stop);
         }
     }
     let mut streams = Vec::new();
@@ -98,11 +92,7 @@ fn streams_in(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<(Point, u64
 }
 
 fn summarize(point: &Point, streams: BTreeMap<u64, Stream>, warnings: &mut Vec<String>) -> Summary {
-    let only_seed = streams
-        .keys()
-        .next()
-        .copied()
-        .filter(|_| streams.len() == 1);
+    let only_seed = streams.keys().next().copied().filter(|_| streams.len() == 1);
     let mut tally = Tally::new(point.clone());
     let mut ended_by = Ending::Trials;
     for (seed, mut stream) in streams {
@@ -128,12 +118,7 @@ impl Stream {
         let splits: BTreeSet<u64> = self.shards.iter().map(|shard| shard.count).collect();
         let is_covered = |index: u64| {
             let mut coarser = splits.iter().filter(|split| count.is_multiple_of(**split));
-            coarser.any(|&count| {
-                self.shards.contains(&Shard {
-                    count,
-                    index: index % count,
-                })
-            })
+            coarser.any(|&count| self.shards.contains(&Shard { count, index: index % count }))
         };
         let missing = (0..count).filter(|index| !is_covered(*index));
         let mut names: Vec<_> = (missing.take(MISSING_SHARDS_NAMED + 1))
@@ -174,10 +159,7 @@ impl Stream {
         let trials = &self.stored.trials;
         let gaps = self.shards.iter().map(|&shard| {
             let mut index = shard.index;
-            while trials
-                .binary_search_by_key(&index, |trial| trial.index)
-                .is_ok()
-            {
+            while trials.binary_search_by_key(&index, |trial| trial.index).is_ok() {
                 index += shard.count;
             }
             (index, shard)
@@ -200,11 +182,7 @@ impl Stream {
         let left_out = self.stored.trials.len() - counted;
         // Shards under a budget end unevenly; without shards, a gap means unfinished work.
         let settled = left_out == 0 || self.shards.len() > 1;
-        let spent_seconds = if settled {
-            self.stored.spent_seconds
-        } else {
-            0.0
-        };
+        let spent_seconds = if settled { self.stored.spent_seconds } else { 0.0 };
         let ending = ending(&self.stop, failures, gap, spent_seconds);
         let place = match lagging.count {
             1 => format!("trial {gap}"),

@@ -96,10 +96,7 @@ impl Times {
         let (min, max) = (times.first()?.0, times.last()?.0);
         let count: u64 = times.iter().map(|(_, frequency)| frequency).sum();
         let sum = |of: &dyn Fn(f64) -> f64| -> f64 {
-            (times
-                .iter()
-                .map(|&(time, frequency)| of(time) * frequency as f64))
-            .sum()
+            (times.iter().map(|&(time, frequency)| of(time) * frequency as f64)).sum()
         };
         let mean = min + sum(&|time| time - min) / count as f64;
         let variance = sum(&|time| (time - mean).powi(2)) / (count - 1).max(1) as f64;

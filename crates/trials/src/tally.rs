@@ -194,11 +194,7 @@ impl Prefix {
     }
 
     pub fn summary(self) -> Summary {
-        let spent_seconds = if self.waiting.is_empty() {
-            self.spent_seconds
-        } else {
-            0.0
-        };
+        let spent_seconds = if self.waiting.is_empty() { self.spent_seconds } else { 0.0 };
         let ended_by = ending(&self.stop, self.tally.failures, self.next, spent_seconds);
         self.tally.summary(Some(self.master_seed), ended_by)
     }

@@ -66,10 +66,7 @@ pub(crate) fn solve(
         anomaly: Sum::default(),
         edges: Vec::new(),
     };
-    flow.inflow[0] = Mass {
-        all: 1.0,
-        clean: 1.0,
-    };
+    flow.inflow[0] = Mass { all: 1.0, clean: 1.0 };
     let right = expected.cloned().map(Ending::Output);
     let mut endings = HashMap::<Ending, (usize, f64)>::new();
     let (mut wrong, mut wrong_and_clean) = (0.0, 0.0);
@@ -105,10 +102,7 @@ pub(crate) fn solve(
         anomaly_probability: share(flow.anomaly.value()),
         wrong_probability: expected.map(|_| share(wrong)),
         failure_probability: share(flow.anomaly.value() + wrong_and_clean),
-        endings: endings
-            .into_iter()
-            .map(|(ending, (_, mass))| (ending, share(mass)))
-            .collect(),
+        endings: endings.into_iter().map(|(ending, (_, mass))| (ending, share(mass))).collect(),
     })
 }
 
@@ -152,10 +146,7 @@ impl Flow<'_, '_> {
             }
         }
         let inflow = self.inflow[source as usize];
-        let stay = Mass {
-            all: inflow.all / leaving.all,
-            clean: inflow.clean / leaving.clean,
-        };
+        let stay = Mass { all: inflow.all / leaving.all, clean: inflow.clean / leaving.clean };
         self.spread(stay);
         Ok(())
     }

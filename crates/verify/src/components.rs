@@ -60,12 +60,7 @@ impl Components {
             }
             meter.tick(1)?;
         }
-        Ok(Self {
-            members,
-            starts,
-            of,
-            bottom,
-        })
+        Ok(Self { members, starts, of, bottom })
     }
 
     pub fn len(&self) -> usize {

@@ -20,11 +20,7 @@ struct Rows {
 
 impl Rows {
     fn new() -> Self {
-        Self {
-            starts: vec![0],
-            columns: Vec::new(),
-            values: Vec::new(),
-        }
+        Self { starts: vec![0], columns: Vec::new(), values: Vec::new() }
     }
 
     fn push(&mut self, column: usize, value: f64) {
@@ -111,12 +107,7 @@ impl System {
             pivots.push(pivot);
             exits.push(exit);
         }
-        Ok(Factors {
-            order,
-            lower,
-            upper,
-            pivots,
-        })
+        Ok(Factors { order, lower, upper, pivots })
     }
 }
 
@@ -130,12 +121,7 @@ struct WorkRow {
 
 impl WorkRow {
     fn new(size: usize) -> Self {
-        Self {
-            rank: 0,
-            rates: vec![None; size],
-            earlier: BinaryHeap::new(),
-            later: Vec::new(),
-        }
+        Self { rank: 0, rates: vec![None; size], earlier: BinaryHeap::new(), later: Vec::new() }
     }
 
     #[inline(always)]

@@ -16,10 +16,7 @@ pub(crate) struct Graph {
 
 impl Graph {
     pub fn new() -> Self {
-        Self {
-            starts: vec![0],
-            targets: Vec::new(),
-        }
+        Self { starts: vec![0], targets: Vec::new() }
     }
 
     pub fn len(&self) -> usize {

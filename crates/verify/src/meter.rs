@@ -51,11 +51,7 @@ impl<'a> Meter<'a> {
         watch: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Self {
         Self {
-            progress: Progress {
-                phase: Phase::Exploring,
-                configurations: 0,
-                done: 0,
-            },
+            progress: Progress { phase: Phase::Exploring, configurations: 0, done: 0 },
             // Configurations are numbered in 32 bits.
             max_configurations: max_configurations.min(4_000_000_000),
             max_memory,

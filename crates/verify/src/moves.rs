@@ -55,9 +55,7 @@ impl Moves {
 
     /// Draws these pairs into the processor's cache, in short loops whose waits on memory overlap.
     pub fn prefetch(&self, pairs: &[(u32, u32)]) {
-        let known = pairs
-            .iter()
-            .filter_map(|&(a, b)| self.ranges.get(&key(a, b)));
+        let known = pairs.iter().filter_map(|&(a, b)| self.ranges.get(&key(a, b)));
         let starts: Vec<_> = known.map(|range| range.0 as usize).collect();
         let firsts = starts.iter().filter_map(|&start| self.list.get(start));
         std::hint::black_box(firsts.fold(0, |all, first| all ^ first.to.0));

@@ -48,11 +48,7 @@ pub(crate) fn elimination_order<I: Iterator<Item = usize>>(
         return Err(too_large);
     }
     let work = move || amd::order(size, &starts, &columns, &amd::Control::default());
-    let result = if edges < WORTH_A_THREAD {
-        work()
-    } else {
-        in_background(work, meter)?
-    };
+    let result = if edges < WORTH_A_THREAD { work() } else { in_background(work, meter)? };
     let (order, _, cost) = result.expect("the rows are sorted and within the matrix");
     if cost.n_mult_subs_lu as f64 > MAX_OPERATIONS {
         return Err(too_large);

@@ -17,11 +17,7 @@ pub(crate) fn pack_after(
 ) {
     let mut packer = Packer { bytes, previous: 0 };
     let end = (u32::MAX, 0);
-    let arrivals = if to.0 == to.1 {
-        [(to.0, 2), end, end]
-    } else {
-        [(to.0, 1), (to.1, 1), end]
-    };
+    let arrivals = if to.0 == to.1 { [(to.0, 2), end, end] } else { [(to.0, 1), (to.1, 1), end] };
     let mut next = 0;
     for &(state, count) in configuration {
         let mut count = count - u32::from(state == from.0) - u32::from(state == from.1);
@@ -45,10 +41,7 @@ pub(crate) fn pack_after(
 
 pub(crate) fn pack(configuration: &[Count]) -> Vec<u8> {
     let mut bytes = Vec::new();
-    let mut packer = Packer {
-        bytes: &mut bytes,
-        previous: 0,
-    };
+    let mut packer = Packer { bytes: &mut bytes, previous: 0 };
     configuration.iter().for_each(|&count| packer.push(count));
     bytes
 }

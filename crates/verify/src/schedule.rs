@@ -24,11 +24,7 @@ pub struct Step<S> {
 impl<S> Step<S> {
     /// The interaction in which an initiator and a responder go from `before` to `after`.
     pub fn new(before: (S, S), after: (S, S)) -> Self {
-        Self {
-            before,
-            after,
-            anomaly: None,
-        }
+        Self { before, after, anomaly: None }
     }
 
     pub(crate) fn map<T>(&self, convert: impl Fn(&S) -> T) -> Step<T> {
@@ -51,10 +47,7 @@ pub fn replay<P: Protocol>(
 ) -> Result<Vec<(P::State, u64)>, Error> {
     let initial = protocol.initial();
     population(&initial)?;
-    let mut agents = Agents {
-        counts: Vec::new(),
-        places: HashMap::new(),
-    };
+    let mut agents = Agents { counts: Vec::new(), places: HashMap::new() };
     for (state, count) in initial.iter().filter(|(_, count)| *count > 0) {
         *agents.count(state) += count;
     }

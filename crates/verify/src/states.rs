@@ -23,20 +23,15 @@ pub(crate) fn outcomes<P: Protocol>(
     a: &P::State,
     b: &P::State,
 ) -> Result<Vec<Outcome<P::State>>, Error> {
-    let outcome = |probability, c, d, anomaly| Outcome {
-        probability,
-        to: (c, d),
-        anomaly,
-    };
+    let outcome = |probability, c, d, anomaly| Outcome { probability, to: (c, d), anomaly };
     let fail = |message: &str| Err(headcount_core::Error::rule(protocol, a, b, message).into());
     match protocol.transition(a, b).simplified(a, b) {
         Transition::Null => Ok(Vec::new()),
         Transition::To(c, d) => Ok(vec![outcome(1.0, c, d, None)]),
         Transition::Anomaly(cause, c, d) => Ok(vec![outcome(1.0, c, d, Some(cause))]),
-        Transition::Random(list) => Ok(list
-            .into_iter()
-            .map(|(p, c, d)| outcome(p, c, d, None))
-            .collect()),
+        Transition::Random(list) => {
+            Ok(list.into_iter().map(|(p, c, d)| outcome(p, c, d, None)).collect())
+        }
         Transition::Fail(message) => fail(&message),
         _ => fail("it gave no result; return NeedsCargo only for stripped states"),
     }
@@ -58,11 +53,7 @@ pub(crate) struct States<'a, P: Protocol> {
 
 impl<'a, P: Protocol> States<'a, P> {
     pub fn new(protocol: &'a P) -> Self {
-        Self {
-            protocol,
-            list: Vec::new(),
-            numbers: HashMap::new(),
-        }
+        Self { protocol, list: Vec::new(), numbers: HashMap::new() }
     }
 
     fn number(&mut self, state: P::State) -> u32 {

@@ -83,21 +83,15 @@ impl Store {
             let slot = self.index.find(widen(hash), |slot| slot.0 == hash);
             slot.map_or(0, |slot| slot.1)
         }));
-        let first_bytes = batch
-            .guesses
-            .iter()
-            .filter_map(|&guess| self.bytes.get(self.starts[guess as usize]));
+        let first_bytes =
+            batch.guesses.iter().filter_map(|&guess| self.bytes.get(self.starts[guess as usize]));
         std::hint::black_box(first_bytes.fold(0, |all, byte| all ^ byte));
 
         let mut start = 0;
         for ((&end, &hash), &guess) in batch.ends.iter().zip(&batch.hashes).zip(&batch.guesses) {
             let packed = &batch.bytes[std::mem::replace(&mut start, end)..end];
             let is_right = self.packed(guess) == packed;
-            found(if is_right {
-                guess
-            } else {
-                self.number(packed, hash)
-            });
+            found(if is_right { guess } else { self.number(packed, hash) });
         }
         batch.bytes.clear();
         batch.ends.clear();

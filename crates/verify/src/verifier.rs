@@ -107,15 +107,7 @@ impl<P: Protocol> Verifier<P> {
         meter.reserved = schedule.len() * Self::BYTES_PER_STEP;
         let exact = self
             .exact
-            .then(|| {
-                chain::solve(
-                    &mut space,
-                    &components,
-                    population,
-                    expected.as_ref(),
-                    meter,
-                )
-            })
+            .then(|| chain::solve(&mut space, &components, population, expected.as_ref(), meter))
             .transpose()?;
 
         let anomaly_causes = space.moves.causes.into_iter().collect();

@@ -45,10 +45,7 @@ impl Listing {
         let name = |state: &State| protocol.state_name(state);
         let mut first_rules = Vec::new();
         let mut rules = 0;
-        for (a, b) in states
-            .iter()
-            .flat_map(|a| states.iter().map(move |b| (a, b)))
-        {
+        for (a, b) in states.iter().flat_map(|a| states.iter().map(move |b| (a, b))) {
             let (outcomes, anomaly) = match protocol.transition(a, b).simplified(a, b) {
                 Transition::To(c, d) => (vec![(1.0, c, d)], None),
                 Transition::Anomaly(cause, c, d) => (vec![(1.0, c, d)], Some(cause)),
@@ -95,15 +92,11 @@ impl Listing {
             output::line(heading)
         };
         let mut states = Table::default();
-        self.first_states
-            .iter()
-            .for_each(|name| states.row(["", name]));
+        self.first_states.iter().for_each(|name| states.row(["", name]));
         heading("States", self.states as u64)?;
         output::line(states)?;
         let mut rules = Table::default();
-        self.first_rules
-            .iter()
-            .for_each(|rule| rules.row(rule.cells()));
+        self.first_rules.iter().for_each(|rule| rules.row(rule.cells()));
         heading("Rules", self.rules)?;
         output::line(rules)
     }
@@ -115,10 +108,7 @@ impl Listing {
         let size = format!("{side} × {side}, {}", HumanBytes(self.table_bytes));
         if let Some(survey) = &self.survey {
             let limit = count(args.max_states as u64);
-            table.fact(
-                "states",
-                format!("more than {limit}, so one run was surveyed"),
-            );
+            table.fact("states", format!("more than {limit}, so one run was surveyed"));
             table.fact("surveyed", extent(survey));
             table.fact("states seen", count(survey.states_seen as u64));
             table.fact("most at once", count(survey.most_live_states as u64));
@@ -128,10 +118,7 @@ impl Listing {
             table.fact("table", size);
         }
         let pairs = count((self.states as u64).pow(2));
-        table.fact(
-            "rules",
-            format!("{} of {pairs} ordered pairs", count(self.rules)),
-        );
+        table.fact("rules", format!("{} of {pairs} ordered pairs", count(self.rules)));
         if self.cargo_checked {
             let scope = match self.survey {
                 Some(_) => "in the configurations surveyed",
@@ -153,10 +140,7 @@ fn extent(survey: &Survey) -> String {
     }
     let rounds =
         (survey.share_of_rounds).map(|share| format!(", {:.0}% of its rounds", share * 100.0));
-    format!(
-        "up to time {time}{}; --seconds goes further",
-        rounds.unwrap_or_default()
-    )
+    format!("up to time {time}{}; --seconds goes further", rounds.unwrap_or_default())
 }
 
 impl Rule {

@@ -24,11 +24,7 @@ impl Axis {
             .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
             .unwrap_or((0.0, 0.0));
         let margin = if high > low { 0.07 * (high - low) } else { 0.5 };
-        Self {
-            is_log,
-            span: low - margin..high + margin,
-            ceiling: f64::INFINITY,
-        }
+        Self { is_log, span: low - margin..high + margin, ceiling: f64::INFINITY }
     }
 
     /// Without ticks above a value that cannot be passed.
@@ -39,11 +35,7 @@ impl Axis {
     /// The value that lies this share of the axis's length beside `value`.
     pub fn beside(&self, value: f64, share: f64) -> f64 {
         let step = share * (self.span.end - self.span.start);
-        if self.is_log {
-            value * 10f64.powf(step)
-        } else {
-            value + step
-        }
+        if self.is_log { value * 10f64.powf(step) } else { value + step }
     }
 
     fn ticks(&self) -> Vec<f64> {
@@ -87,11 +79,7 @@ impl Ranged for Axis {
 
     fn range(&self) -> Range<f64> {
         let value = |place| {
-            if self.is_log {
-                10f64.powf(place)
-            } else {
-                place
-            }
+            if self.is_log { 10f64.powf(place) } else { place }
         };
         value(self.span.start)..value(self.span.end)
     }

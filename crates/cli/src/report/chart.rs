@@ -56,11 +56,7 @@ const FAILURES: Panel = Panel {
         let rate = summary.failure_rate;
         (summary.trials > 0).then_some(match summary.failures {
             0 => Mark::AtMost(rate.high),
-            _ => Mark::Value {
-                low: rate.low,
-                middle: rate.estimate,
-                high: rate.high,
-            },
+            _ => Mark::Value { low: rate.low, middle: rate.estimate, high: rate.high },
         })
     },
     exponent: |fits| Some(("η", fits.eta?)),
@@ -73,11 +69,7 @@ const TIMES: Panel = Panel {
     mark: |summary| {
         let times = summary.parallel_time.filter(|times| times.mean > 0.0)?;
         Some(match times.cut_off {
-            0 => Mark::Value {
-                low: times.min,
-                middle: times.mean,
-                high: times.p99,
-            },
+            0 => Mark::Value { low: times.min, middle: times.mean, high: times.p99 },
             _ => Mark::AtLeast(times.mean),
         })
     },
@@ -96,9 +88,7 @@ pub fn save(path: &Path, summaries: &[Summary]) -> Result<()> {
         ));
     }
     plot::save(path, (WIDTH, 2 * PANEL_HEIGHT + 40), |page| {
-        let page = page
-            .margin(8, 0, 0, 0)
-            .titled(&plot::label(&figure.title, 90), TITLE_FONT)?;
+        let page = page.margin(8, 0, 0, 0).titled(&plot::label(&figure.title, 90), TITLE_FONT)?;
         let (above, below) = page.split_vertically(PANEL_HEIGHT);
         FAILURES.draw(&above, &figure)?;
         TIMES.draw(&below, &figure)
@@ -110,9 +100,7 @@ fn against_n<'a>(summaries: &'a [Summary], names: &Names) -> Figure<'a> {
         let members = series.members.iter().map(|&place| &summaries[place]);
         Curve {
             name: names.series(&summaries[series.members[0]].point),
-            points: members
-                .map(|summary| (summary.point.n as f64, summary))
-                .collect(),
+            points: members.map(|summary| (summary.point.n as f64, summary)).collect(),
             fits: Some(series.fits),
         }
     });
@@ -143,11 +131,7 @@ fn against_parameter<'a>(summaries: &'a [Summary], names: &Names) -> Option<Figu
         let name = names::describe(&summary.point, others.map(String::as_str));
         match curves.iter_mut().find(|curve| curve.name == name) {
             Some(curve) => curve.points.push((x, summary)),
-            None => curves.push(Curve {
-                name,
-                points: vec![(x, summary)],
-                fits: None,
-            }),
+            None => curves.push(Curve { name, points: vec![(x, summary)], fits: None }),
         }
     }
     for curve in &mut curves {
@@ -168,19 +152,15 @@ impl Panel {
     }
 
     fn draw(&self, area: &Area, figure: &Figure) -> Result<()> {
-        let has_legend = [FAILURES, TIMES]
-            .iter()
-            .any(|panel| !panel.legend(figure).is_empty());
+        let has_legend = [FAILURES, TIMES].iter().any(|panel| !panel.legend(figure).is_empty());
         let (area, side) =
             area.split_horizontally(WIDTH - if has_legend { LEGEND_WIDTH } else { 0 });
         let curves = || figure.curves.iter();
         let xs = curves().flat_map(|curve| curve.points.iter().map(|(x, _)| *x));
-        let ys = curves()
-            .flat_map(|curve| self.marks(curve))
-            .flat_map(|(_, mark)| match mark {
-                Mark::Value { low, middle, high } => [low, middle, high],
-                Mark::AtMost(y) | Mark::AtLeast(y) => [y; 3],
-            });
+        let ys = curves().flat_map(|curve| self.marks(curve)).flat_map(|(_, mark)| match mark {
+            Mark::Value { low, middle, high } => [low, middle, high],
+            Mark::AtMost(y) | Mark::AtLeast(y) => [y; 3],
+        });
         let x_axis = Axis::around(xs, figure.x_is_log);
         let mut chart = ChartBuilder::on(&area)
             .caption(self.key, LABEL_FONT)
@@ -201,9 +181,7 @@ impl Panel {
             let stroke = colour.stroke_width(2);
             let count = figure.curves.len() as f64;
             let shift = (index as f64 - (count - 1.0) / 2.0) * DODGE.min(6.0 * DODGE / count);
-            let marks = self
-                .marks(curve)
-                .map(|(x, mark)| (x_axis.beside(x, shift), mark));
+            let marks = self.marks(curve).map(|(x, mark)| (x_axis.beside(x, shift), mark));
             let marks: Vec<_> = marks.collect();
             let middle = |(x, mark): &(f64, Mark)| match mark {
                 Mark::Value { middle, .. } => Some((*x, *middle)),

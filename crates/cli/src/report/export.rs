@@ -10,19 +10,13 @@ use crate::error::Result;
 use crate::format;
 
 pub fn csv(summaries: &[Summary]) -> Result<Vec<u8>> {
-    let params = (summaries
-        .iter()
-        .flat_map(|summary| summary.point.params.keys()))
-    .collect();
+    let params = (summaries.iter().flat_map(|summary| summary.point.params.keys())).collect();
     let causes = (summaries.iter().flat_map(|summary| summary.causes.keys())).collect();
     let mut writer = csv::Writer::from_writer(Vec::new());
     for (place, (summary, fits)) in with_fits(summaries).into_iter().enumerate() {
         let row = row(summary, fits, &params, &causes);
         if place == 0 {
-            writer.write_record(
-                row.iter()
-                    .map(|(name, _)| format::csv_text(name).into_owned()),
-            )?;
+            writer.write_record(row.iter().map(|(name, _)| format::csv_text(name).into_owned()))?;
         }
         writer.write_record(row.iter().map(|(_, value)| match value {
             Value::Null => String::new(),
@@ -48,10 +42,7 @@ fn row(
         add(name, json!(point.params.get(name)));
     }
     add("engine", json!(point.engine));
-    add(
-        "until_interactions",
-        json!(point.until_interactions.map(|limit| limit.to_string())),
-    );
+    add("until_interactions", json!(point.until_interactions.map(|limit| limit.to_string())));
     add("stop_at_anomaly", json!(point.stop_at_anomaly));
     add("seed", json!(summary.seed));
     add("trials", json!(summary.trials));
@@ -66,9 +57,7 @@ fn row(
         add(&format!("failure_rate_{field}"), rate[field].clone());
     }
     let times = json!(summary.parallel_time);
-    for field in [
-        "mean", "sd", "min", "median", "p95", "p99", "max", "count", "cut_off",
-    ] {
+    for field in ["mean", "sd", "min", "median", "p95", "p99", "max", "count", "cut_off"] {
         add(&format!("time_{field}"), times[field].clone());
     }
     for (symbol, exponent) in [("eta", json!(fits.eta)), ("k", json!(fits.k))] {
@@ -78,10 +67,7 @@ fn row(
         }
     }
     for &cause in causes {
-        add(
-            &format!("cause_{cause}"),
-            json!(summary.causes.get(cause).unwrap_or(&0)),
-        );
+        add(&format!("cause_{cause}"), json!(summary.causes.get(cause).unwrap_or(&0)));
     }
     row
 }

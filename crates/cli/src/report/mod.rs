@@ -48,11 +48,7 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
         plot::check_path(path, args.force, &used)?;
     }
 
-    let Report {
-        summaries,
-        warnings,
-        ..
-    } = Report::read(&args.files)?;
+    let Report { summaries, warnings, .. } = Report::read(&args.files)?;
     for warning in &warnings {
         output::warn(format::printable(warning));
     }
@@ -93,10 +89,7 @@ fn with_fits(summaries: &[Summary]) -> Vec<(&Summary, Fits)> {
         .flat_map(|Series { members, fits, .. }| members.into_iter().map(move |at| (at, fits)))
         .collect();
     places.sort_by_key(|(place, _)| *place);
-    (summaries
-        .iter()
-        .zip(places.into_iter().map(|(_, fits)| fits)))
-    .collect()
+    (summaries.iter().zip(places.into_iter().map(|(_, fits)| fits))).collect()
 }
 
 /// Trial files and checkpoints are JSON, which no earlier export is. Even `--force` spares them.
@@ -105,11 +98,7 @@ fn refuse_records(option: &str, path: &Path) -> Result<()> {
     let read = |file: File| file.take(64).read_to_end(&mut start);
     if path.is_file() && File::open(path).and_then(read).is_ok() {
         let text = String::from_utf8_lossy(&start);
-        if text
-            .trim_start_matches('\u{feff}')
-            .trim_start()
-            .starts_with('{')
-        {
+        if text.trim_start_matches('\u{feff}').trim_start().starts_with('{') {
             let name = path.display();
             bail!(
                 "{option} {name} would replace a trial file or other records; choose another name"

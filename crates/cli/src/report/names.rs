@@ -25,10 +25,7 @@ impl Names {
             all.push(RULES);
         }
         let Some(first) = points().next() else {
-            return Self {
-                shared: String::new(),
-                varying: Vec::new(),
-            };
+            return Self { shared: String::new(), varying: Vec::new() };
         };
         let (shared, varying): (Vec<_>, Vec<_>) = (all.into_iter())
             .partition(|name| points().all(|point| value(point, name) == value(first, name)));
@@ -45,10 +42,7 @@ impl Names {
 
     /// The names of the columns that tell points apart.
     pub fn columns(&self) -> Vec<String> {
-        let names = self
-            .varying
-            .iter()
-            .map(|name| name.trim_start_matches("--"));
+        let names = self.varying.iter().map(|name| name.trim_start_matches("--"));
         names.chain(["n"]).map(str::to_owned).collect()
     }
 
@@ -77,11 +71,7 @@ fn edited_rules(summaries: &[Summary]) -> bool {
 pub fn value(point: &Point, name: &str) -> String {
     match name {
         PROTOCOL => point.protocol.clone(),
-        RULES => (point
-            .fingerprint
-            .iter()
-            .flat_map(|digest| digest.chars().take(8)))
-        .collect(),
+        RULES => (point.fingerprint.iter().flat_map(|digest| digest.chars().take(8))).collect(),
         ENGINE => point.engine.clone(),
         STOP_AT_ANOMALY => if point.stop_at_anomaly { "yes" } else { "no" }.to_owned(),
         _ => (point.given.get(name).cloned())

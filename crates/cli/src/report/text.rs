@@ -45,13 +45,7 @@ fn by_point(
     columns: &[&str],
     cells: impl Fn(&Summary) -> Option<Vec<String>>,
 ) -> Table {
-    let mut table = Table::new(
-        names
-            .columns()
-            .iter()
-            .map(String::as_str)
-            .chain(columns.to_vec()),
-    );
+    let mut table = Table::new(names.columns().iter().map(String::as_str).chain(columns.to_vec()));
     for summary in summaries {
         if let Some(cells) = cells(summary) {
             table.row([names.cells(&summary.point), cells].concat());
@@ -68,20 +62,11 @@ fn failures(summaries: &[Summary], names: &Names) -> String {
     columns.extend(shows_ending.then_some("ended by"));
     columns.extend(any(|summary| summary.anomalies > 0).then_some("causes"));
     let table = by_point(summaries, names, &columns, |summary| {
-        let counts = [
-            summary.trials,
-            summary.anomalies,
-            summary.wrong,
-            summary.unfinished,
-        ];
+        let counts = [summary.trials, summary.anomalies, summary.wrong, summary.unfinished];
         let mut cells = Vec::from(counts.map(count));
         let rate = summary.failure_rate;
         let [estimate, low, high] = [rate.estimate, rate.low, rate.high].map(|x| significant(x, 3));
-        cells.push(if summary.failures == 0 {
-            format!("≤ {high}")
-        } else {
-            estimate
-        });
+        cells.push(if summary.failures == 0 { format!("≤ {high}") } else { estimate });
         cells.push(format!("{low} to {high}"));
         cells.extend(shows_ending.then(|| ending(summary.ended_by).to_owned()));
         let causes = summary.causes.iter();
@@ -141,9 +126,7 @@ fn fits(summaries: &[Summary], names: &Names) -> Option<String> {
     let mut table = Table::new(["fit", "exponent", "95% interval", "points", ""]);
     let mut is_empty = true;
     let series = Series::of(summaries);
-    let etas = series
-        .iter()
-        .map(|s| (s, "failure rate ≈ n^−η", "η", s.fits.eta));
+    let etas = series.iter().map(|s| (s, "failure rate ≈ n^−η", "η", s.fits.eta));
     let ks = series.iter().map(|s| (s, "time ≈ log^k n", "k", s.fits.k));
     for (series, law, symbol, exponent) in etas.chain(ks) {
         let Some(exponent) = exponent else { continue };
@@ -154,17 +137,9 @@ fn fits(summaries: &[Summary], names: &Names) -> Option<String> {
         let misfit =
             is_poor(&exponent).then(|| format!("the data depart from this form (p < {POOR_FIT})"));
         table.row([
-            if name.is_empty() {
-                law.to_owned()
-            } else {
-                format!("{law}, {name}")
-            },
+            if name.is_empty() { law.to_owned() } else { format!("{law}, {name}") },
             format!("{symbol} {}", statement(&exponent)),
-            format!(
-                "{} to {}",
-                bound(exponent.low, "-∞"),
-                bound(exponent.high, "∞")
-            ),
+            format!("{} to {}", bound(exponent.low, "-∞"), bound(exponent.high, "∞")),
             exponent.points.to_string(),
             misfit.unwrap_or_default(),
         ]);
@@ -198,9 +173,7 @@ fn replays(summaries: &[Summary]) -> Option<String> {
         _ => "Replay the first failed trial of a point (--json has the seeds of all):",
     };
     let lines = commands.iter().take(REPLAYS_SHOWN);
-    Some(lines.fold(heading.to_owned(), |text, line| {
-        text + "\n  " + &printable(line)
-    }))
+    Some(lines.fold(heading.to_owned(), |text, line| text + "\n  " + &printable(line)))
 }
 
 fn replay(point: &Point, seed: u64) -> String {
@@ -215,11 +188,7 @@ fn replay(point: &Point, seed: u64) -> String {
     if point.engine != "auto" {
         words.extend(["--engine".to_owned(), point.engine.clone()]);
     }
-    words.extend(
-        point
-            .stop_at_anomaly
-            .then(|| "--stop-at-anomaly".to_owned()),
-    );
+    words.extend(point.stop_at_anomaly.then(|| "--stop-at-anomaly".to_owned()));
     let words: Vec<_> = words.iter().map(|word| shell_word(word)).collect();
     format!("headcount run {} --seed {seed}", words.join(" "))
 }

@@ -32,21 +32,11 @@ pub fn to_svg(history: &History, title: &str, n: u64, anomaly: Option<f64>) -> R
     let times: Vec<_> = shown.iter().map(time_of).collect();
     plot::render((WIDTH, TITLE_HEIGHT + height), |page| {
         let (heading, body) = page.split_vertically(TITLE_HEIGHT);
-        heading.draw(&Text::new(
-            plot::label(title, 100),
-            (20, 12),
-            plot::TITLE_FONT,
-        ))?;
+        heading.draw(&Text::new(plot::label(title, 100), (20, 12), plot::TITLE_FONT))?;
         for (grouping, area) in body.split_evenly((panels, 1)).iter().enumerate() {
             let (axes, legend) = area.split_horizontally(WIDTH - plot::LEGEND_WIDTH);
-            let panel = Panel {
-                history,
-                grouping,
-                shown: &shown,
-                times: &times,
-                n: n as f64,
-                anomaly,
-            };
+            let panel =
+                Panel { history, grouping, shown: &shown, times: &times, n: n as f64, anomaly };
             let mut entries = panel.draw(&axes)?;
             if anomaly.is_some() && grouping == 0 {
                 entries.push(("first anomaly".to_owned(), RED));
@@ -101,9 +91,7 @@ impl Panel<'_> {
     }
 
     fn is_rare(&self, curve: &Curve) -> bool {
-        let rare = curve
-            .iter()
-            .filter(|p| p.1 > 0.0 && p.1 < RARE_SHARE * self.n);
+        let rare = curve.iter().filter(|p| p.1 > 0.0 && p.1 < RARE_SHARE * self.n);
         2 * rare.count() > curve.len()
     }
 
@@ -126,10 +114,7 @@ impl Panel<'_> {
 
     fn draw_extremes(&self, area: &Area, curves: [Curve; 2]) -> Result<Legend> {
         let values = || curves.iter().flatten().map(|point| point.1);
-        let range = (
-            values().fold(0.0, f64::min),
-            values().fold(1.0, f64::max) * 1.03,
-        );
+        let range = (values().fold(0.0, f64::min), values().fold(1.0, f64::max) * 1.03);
         let field = self.history.groupings[self.grouping].to_string();
         let mut chart = self.axes(area, &field, range, &tick)?;
         draw_lines(&mut chart, curves.into())?;

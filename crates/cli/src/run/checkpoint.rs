@@ -164,12 +164,7 @@ impl Contents {
         let stream = u64::from_str_radix(&restart.stream, 16).map_err(|e| damaged(path, e))?;
         let anomaly = restart.anomaly.clone();
         let anomaly = anomaly.map(|(cause, interaction)| Anomaly::new(cause, interaction));
-        Ok(Checkpoint::new(
-            counts,
-            restart.interactions,
-            anomaly,
-            stream,
-        ))
+        Ok(Checkpoint::new(counts, restart.interactions, anomaly, stream))
     }
 
     /// Whether the file at `path` is, byte for byte, one that this run wrote.
@@ -243,11 +238,7 @@ impl Saver {
             },
             profile,
             history,
-            outputs: self
-                .contents
-                .take()
-                .map(|old| old.outputs)
-                .unwrap_or_default(),
+            outputs: self.contents.take().map(|old| old.outputs).unwrap_or_default(),
         });
         self.write()?;
         self.rests_until = Instant::now() + started.elapsed() * WORK_PER_SAVE;

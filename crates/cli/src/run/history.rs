@@ -31,12 +31,7 @@ pub struct Sample {
 
 impl History {
     pub fn new(groupings: Vec<Grouping>, max_samples: usize) -> Self {
-        Self {
-            groupings,
-            max_samples,
-            slot_bits: 0,
-            samples: Vec::new(),
-        }
+        Self { groupings, max_samples, slot_bits: 0, samples: Vec::new() }
     }
 
     pub fn samples(&self) -> &[Sample] {
@@ -59,8 +54,7 @@ impl History {
     }
 
     pub fn record(&mut self, protocol: &Loaded, interactions: u128, counts: &[(State, u64)]) {
-        self.samples
-            .push(self.sample(protocol, interactions, counts));
+        self.samples.push(self.sample(protocol, interactions, counts));
         // One place stays free for the end of the run.
         while self.samples.len() > 2
             && (self.samples.len() >= self.max_samples || self.size() > MAX_COUNTS)
@@ -76,8 +70,7 @@ impl History {
     pub fn finish(&mut self, protocol: &Loaded, interactions: u128, counts: &[(State, u64)]) {
         // A run may notice its silence late, and then dates it back.
         self.samples.retain(|s| s.interactions < interactions);
-        self.samples
-            .push(self.sample(protocol, interactions, counts));
+        self.samples.push(self.sample(protocol, interactions, counts));
     }
 
     fn size(&self) -> usize {
@@ -89,17 +82,12 @@ impl History {
         let tally = |grouping: &Grouping| {
             let mut groups = HashMap::new();
             for (state, count) in counts {
-                *groups
-                    .entry(grouping.group_of(protocol, state))
-                    .or_default() += count;
+                *groups.entry(grouping.group_of(protocol, state)).or_default() += count;
             }
             let mut groups: Vec<_> = groups.into_iter().collect();
             groups.sort_unstable();
             groups
         };
-        Sample {
-            interactions,
-            counts: self.groupings.iter().map(tally).collect(),
-        }
+        Sample { interactions, counts: self.groupings.iter().map(tally).collect() }
     }
 }

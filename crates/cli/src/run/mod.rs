@@ -190,9 +190,7 @@ impl Observers<'_> {
             };
             if target != path {
                 let (taken, free) = (path.display(), target.display());
-                output::warn(format_args!(
-                    "{taken} was written during the run; using {free}"
-                ));
+                output::warn(format_args!("{taken} was written during the run; using {free}"));
             }
             if let Some(saver) = &mut self.saver {
                 saver.claim(contents)?;
@@ -206,10 +204,7 @@ impl Observers<'_> {
         if let Some(path) = &args.plot {
             let title = format!("{}, seed {seed}", self.protocol.title());
             let anomaly = run.anomaly().map(|a| a.interaction as f64 / n as f64);
-            write(
-                path,
-                chart::to_svg(&history, &title, n, anomaly)?.as_bytes(),
-            )?;
+            write(path, chart::to_svg(&history, &title, n, anomaly)?.as_bytes())?;
         }
         Ok(())
     }

@@ -74,11 +74,7 @@ impl Profiler {
     pub fn new(earlier: Profile, time_stages: bool, protocol: &Loaded, run: &Run<Loaded>) -> Self {
         let started = Instant::now();
         let lap = time_stages.then(|| Lap::start(protocol, run));
-        Self {
-            earlier,
-            started,
-            lap: lap.filter(|lap| lap.stage.is_some()),
-        }
+        Self { earlier, started, lap: lap.filter(|lap| lap.stage.is_some()) }
     }
 
     /// Looks up the stage, at most once in a unit of parallel time.

@@ -48,13 +48,7 @@ impl<'a> Series<'a> {
         if merged > 0 {
             names.push(OTHERS);
         }
-        Self {
-            names,
-            merged,
-            history,
-            grouping,
-            positions,
-        }
+        Self { names, merged, history, grouping, positions }
     }
 
     /// The count of each series in the sample with this index.

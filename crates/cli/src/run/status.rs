@@ -48,16 +48,10 @@ impl Status {
         let (stage, share_of_rounds) = protocol.progress(&run.counts()).unzip();
         // Rounds say nothing about the time that the fallback needs.
         let share_of_rounds = share_of_rounds.filter(|_| run.anomaly().is_none());
-        let share_of_limit = self
-            .limit
-            .map(|limit| run.interactions() as f64 / limit as f64);
-        let share = share_of_rounds
-            .into_iter()
-            .chain(share_of_limit)
-            .reduce(f64::max);
+        let share_of_limit = self.limit.map(|limit| run.interactions() as f64 / limit as f64);
+        let share = share_of_rounds.into_iter().chain(share_of_limit).reduce(f64::max);
         let position = share.map(|share| (share * BAR_LENGTH as f64) as u64);
-        self.bar
-            .take_if(|bar| bar.length().is_some() != position.is_some());
+        self.bar.take_if(|bar| bar.length().is_some() != position.is_some());
         let bar = self.bar.get_or_insert_with(|| match position {
             Some(position) => {
                 // What was done before a resumption must not count as speed.

@@ -37,11 +37,7 @@ pub fn print_json(
     if !with_profile {
         return output::json(&record);
     }
-    output::json(&ProfiledRecord {
-        record,
-        engines: &profile.engines,
-        stages: &profile.stages,
-    })
+    output::json(&ProfiledRecord { record, engines: &profile.engines, stages: &profile.stages })
 }
 
 pub fn print_tables(
@@ -64,11 +60,7 @@ fn facts(protocol: &Loaded, seed: u64, outcome: &Outcome<State>, profile: &Profi
     let mut table = Table::default();
     table.fact("protocol", protocol.title());
     table.fact("seed", seed);
-    let ending = if outcome.silent {
-        "silent"
-    } else {
-        "stopped, not silent"
-    };
+    let ending = if outcome.silent { "silent" } else { "stopped, not silent" };
     table.fact("ended", ending);
     table.fact("parallel time", time(outcome.interactions));
     table.fact("interactions", count(outcome.interactions));
@@ -87,10 +79,7 @@ fn facts(protocol: &Loaded, seed: u64, outcome: &Outcome<State>, profile: &Profi
     table.fact("engines", engine_shares(&profile.engines));
     let seconds = significant(profile.wall_seconds, 3);
     let rate = outcome.interactions as f64 / profile.wall_seconds.max(1e-9);
-    table.fact(
-        "wall time",
-        format!("{seconds} s, {rate:.1e} interactions/s"),
-    );
+    table.fact("wall time", format!("{seconds} s, {rate:.1e} interactions/s"));
     table
 }
 

@@ -151,10 +151,7 @@ fn run_all(
                 // Stored trials took no time, and would make the ETA too short.
                 bar.reset_eta();
             }
-            let (done, failed) = (
-                format::count(progress.trials),
-                format::count(progress.failures),
-            );
+            let (done, failed) = (format::count(progress.trials), format::count(progress.failures));
             bar.set_message(format!("{failed} of {done} failed{place}: {name}"));
             if INTERRUPTED.load(Ordering::Relaxed) {
                 return ControlFlow::Break(());

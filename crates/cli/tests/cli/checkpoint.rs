@@ -21,17 +21,9 @@ fn a_run_killed_midway_ends_as_the_unbroken_one_does() {
     let sandbox = Sandbox::new();
     let run = "run parity -n 2000 -p c=500 --engine agents";
     let saved_run = format!("{run} --checkpoint c.json --history resumed.csv");
-    let mut child = sandbox
-        .command(&saved_run)
-        .stderr(Stdio::null())
-        .spawn()
-        .unwrap();
+    let mut child = sandbox.command(&saved_run).stderr(Stdio::null()).spawn().unwrap();
     while stored(&sandbox).is_none_or(|file| file["restart"]["interactions"] == 0) {
-        assert_eq!(
-            child.try_wait().unwrap(),
-            None,
-            "it ended before it was killed"
-        );
+        assert_eq!(child.try_wait().unwrap(), None, "it ended before it was killed");
         std::thread::sleep(Duration::from_millis(10));
     }
     child.kill().unwrap();
@@ -43,14 +35,9 @@ fn a_run_killed_midway_ends_as_the_unbroken_one_does() {
     let until = format!("--until {}", done.unwrap() / 1900);
     let resumed = sandbox.result(&format!("{saved_run} {until}"));
     let seed = &resumed["seed"];
-    let unbroken = sandbox.result(&format!(
-        "{run} {until} --seed {seed} --history unbroken.csv"
-    ));
+    let unbroken = sandbox.result(&format!("{run} {until} --seed {seed} --history unbroken.csv"));
     assert_eq!(resumed, unbroken);
-    assert!(
-        sandbox.read("resumed.csv") == sandbox.read("unbroken.csv"),
-        "seed {seed}"
-    );
+    assert!(sandbox.read("resumed.csv") == sandbox.read("unbroken.csv"), "seed {seed}");
 }
 
 #[test]
@@ -81,10 +68,7 @@ fn a_checkpoint_of_another_experiment_is_refused_and_left_alone() {
         ("epidemic -n 100 --engine jump", "--engine auto"),
         ("epidemic -n 100 --stop-at-anomaly", "no --stop-at-anomaly"),
     ] {
-        sandbox.refuses(
-            &format!("run {other} --checkpoint c.json --force"),
-            difference,
-        );
+        sandbox.refuses(&format!("run {other} --checkpoint c.json --force"), difference);
     }
     assert_eq!(sandbox.read("c.json"), before);
 }
@@ -107,10 +91,7 @@ const VERSION_1_RUN: &str = "run parity -n 2000 -p c=200 --engine agents --check
 fn a_file_of_format_version_1_resumes_with_its_history() {
     let sandbox = Sandbox::new();
     sandbox.write("c.json", VERSION_1);
-    sandbox.refuses(
-        &format!("{VERSION_1_RUN} --until 9"),
-        "--until 219629 or later",
-    );
+    sandbox.refuses(&format!("{VERSION_1_RUN} --until 9"), "--until 219629 or later");
     let args = format!("{VERSION_1_RUN} --history h.csv --group-by role --samples 8");
     let record = sandbox.json(&args);
     let ending = ["seed", "silent", "correct"].map(|field| &record[field]);
@@ -160,9 +141,6 @@ fn a_file_with_a_random_byte_changed_is_resumed_or_else_left_alone() {
         let status = sandbox.command(run).output().unwrap().status.code();
         let is_unchanged = std::fs::read(sandbox.path("c.json")).unwrap() == bytes;
         let shown = String::from_utf8_lossy(&bytes);
-        assert!(
-            status == Some(0) || status == Some(2) && is_unchanged,
-            "{shown}"
-        );
+        assert!(status == Some(0) || status == Some(2) && is_unchanged, "{shown}");
     }
 }

@@ -11,11 +11,7 @@ fn a_small_protocol_is_listed_whole() {
     assert_eq!(listing["first_states"], json!(["L", "F"]));
     assert_eq!(json!([listing["states"], listing["rules"]]), json!([2, 1]));
     assert!(listing["survey"].is_null());
-    assert!(
-        sandbox
-            .stdout("compile slow-leader -n 9")
-            .contains("L + L  ->  L + F")
-    );
+    assert!(sandbox.stdout("compile slow-leader -n 9").contains("L + L  ->  L + F"));
 }
 
 #[test]
@@ -25,10 +21,7 @@ fn outcomes_are_listed_with_their_probabilities() {
     let listing = sandbox.json("compile r.rules");
     assert_eq!(listing["rules"], 1);
     let rules = listing["first_rules"].as_array().unwrap();
-    assert_eq!(
-        json!([rules[0]["probability"], rules[1]["probability"]]),
-        json!([0.25, 0.5])
-    );
+    assert_eq!(json!([rules[0]["probability"], rules[1]["probability"]]), json!([0.25, 0.5]));
 }
 
 #[test]
@@ -43,10 +36,7 @@ fn a_protocol_with_too_many_states_is_surveyed_and_its_cargo_checked() {
 #[test]
 fn a_survey_of_a_long_run_says_how_far_it_got() {
     let report = Sandbox::new().stdout("compile parity -n 1e15 --max-states 500 --seconds 0");
-    assert!(
-        report.contains("0% of its rounds; --seconds goes further"),
-        "{report}"
-    );
+    assert!(report.contains("0% of its rounds; --seconds goes further"), "{report}");
 }
 
 #[test]

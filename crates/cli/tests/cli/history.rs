@@ -20,10 +20,7 @@ fn watching_leaves_the_result_of_a_seed_unchanged() {
     ] {
         let sandbox = Sandbox::new();
         let unwatched = sandbox.result(&format!("run {run} --seed 5"));
-        assert_eq!(
-            sandbox.result(&format!("run {run} --seed 5 {watch}")),
-            unwatched
-        );
+        assert_eq!(sandbox.result(&format!("run {run} --seed 5 {watch}")), unwatched);
     }
 }
 
@@ -38,10 +35,7 @@ fn a_history_runs_from_the_initial_counts_to_the_final_ones_in_bounded_rows() {
     let end = record["interactions"].as_f64().unwrap();
     assert_eq!(rows[rows.len() - 1], [end / 1e6, end, 1e6, 0.0]);
     assert!(rows.is_sorted_by(|a, b| a[0] < b[0] && a[2] <= b[2]));
-    assert!(
-        rows.iter()
-            .all(|row| row[0] == row[1] / 1e6 && row[2] + row[3] == 1e6)
-    );
+    assert!(rows.iter().all(|row| row[0] == row[1] / 1e6 && row[2] + row[3] == 1e6));
 }
 
 #[test]
@@ -51,10 +45,7 @@ fn a_protocol_with_many_states_is_grouped_by_its_fields() {
     let (header, rows) = header_and_rows(&sandbox.read("h.csv"));
     for field in ["stage=", "round=", "role=", "value="] {
         for row in &rows {
-            let cells = header
-                .iter()
-                .zip(row)
-                .filter(|(name, _)| name.starts_with(field));
+            let cells = header.iter().zip(row).filter(|(name, _)| name.starts_with(field));
             assert_eq!(cells.map(|(_, count)| count).sum::<f64>(), 500.0, "{field}");
         }
     }
@@ -104,10 +95,7 @@ fn no_output_destroys_a_result_or_an_input() {
         let run = format!("run in.rules {option}");
         sandbox.refuses(&format!("{run} old.svg"), "--force");
         sandbox.refuses(&format!("{run} ./in.rules --force"), "another name");
-        sandbox.refuses(
-            &format!("{run} new.svg --checkpoint ./new.svg"),
-            "another name",
-        );
+        sandbox.refuses(&format!("{run} new.svg --checkpoint ./new.svg"), "another name");
         sandbox.refuses(&format!("{run} absent/new.svg"), "directory");
         sandbox.refuses(&format!("{run} . --force"), "name of a file");
     }

@@ -20,10 +20,7 @@ fn the_csv_has_the_figures_of_the_json() {
         let cell = |name| &row[columns.iter().position(|column| column == name).unwrap()];
         assert_eq!(cell("x"), line["params"]["x"].to_string());
         assert_eq!(cell("wrong"), line["wrong"].to_string());
-        assert_eq!(
-            cell("failure_rate_high"),
-            line["failure_rate"]["high"].to_string()
-        );
+        assert_eq!(cell("failure_rate_high"), line["failure_rate"]["high"].to_string());
         assert_eq!(cell("k"), line["fits"]["k"]["estimate"].to_string());
     }
 }
@@ -38,10 +35,7 @@ fn no_failure_shows_as_an_upper_bound() {
 #[test]
 fn a_tie_is_marked_as_expecting_no_answer() {
     let text = Sandbox::new().stdout("trials approx-majority -n 20 -p x=10,12 --trials 5");
-    assert!(
-        text.contains("No answer is expected at approx-majority n=20 x=10,"),
-        "{text}"
-    );
+    assert!(text.contains("No answer is expected at approx-majority n=20 x=10,"), "{text}");
 }
 
 #[test]
@@ -49,11 +43,7 @@ fn the_plot_names_its_series_and_takes_a_parameter_as_its_axis_if_n_is_fixed() {
     let sandbox = with_trials();
     sandbox.stdout("report t.jsonl --plot n.svg");
     let svg = sandbox.read("n.svg");
-    assert!(
-        ["agents n", "x=55%, η", "x=95%, k"]
-            .iter()
-            .all(|text| svg.contains(text))
-    );
+    assert!(["agents n", "x=55%, η", "x=95%, k"].iter().all(|text| svg.contains(text)));
 
     sandbox.stdout("trials approx-majority -n 40 -p x=22,26 --trials 20 --out a.jsonl");
     sandbox.stdout("report a.jsonl --plot a.svg");
@@ -77,14 +67,8 @@ fn no_output_replaces_a_trial_file_even_by_force() {
     sandbox.write("other.svg", &stored);
     sandbox.refuses("report t.jsonl --force --csv ./t.jsonl", "trial file");
     sandbox.refuses("report t.jsonl --force --plot other.svg", "trial file");
-    sandbox.refuses(
-        "report t.jsonl --force --csv x.svg --plot x.svg",
-        "also uses",
-    );
-    assert_eq!(
-        [sandbox.read("t.jsonl"), sandbox.read("other.svg")],
-        [&*stored; 2]
-    );
+    sandbox.refuses("report t.jsonl --force --csv x.svg --plot x.svg", "also uses");
+    assert_eq!([sandbox.read("t.jsonl"), sandbox.read("other.svg")], [&*stored; 2]);
 
     sandbox.stdout("report t.jsonl --csv t.csv");
     sandbox.refuses("report t.jsonl --csv t.csv", "--force");

@@ -26,10 +26,7 @@ fn a_point_gives_the_same_line_alone_in_any_sweep_and_on_any_threads() {
     let sweep = sandbox.json_lines(&format!("{SWEEP} --trials 300 --threads 1"));
     let populations: Vec<_> = sweep.iter().map(|line| &line["n"]).collect();
     assert_eq!(populations, [20, 40, 20, 40]);
-    assert_eq!(
-        sandbox.json_lines(&format!("{SWEEP} --trials 300 --threads 3")),
-        sweep
-    );
+    assert_eq!(sandbox.json_lines(&format!("{SWEEP} --trials 300 --threads 3")), sweep);
 
     let alone = sandbox.json("trials approx-majority -n 40 -p x=70% --seed 5 --trials 300");
     for field in ["wrong", "failure_rate", "parallel_time", "first_failure"] {
@@ -59,9 +56,7 @@ fn the_printed_command_replays_the_first_failed_trial() {
     let command = text.split_once("  headcount ").unwrap().1;
     let replayed = sandbox.json(command);
     let mut stored = stored_lines(&sandbox, "t.jsonl").into_iter();
-    let trial = stored
-        .find(|line| line["seed"] == replayed["seed"])
-        .unwrap();
+    let trial = stored.find(|line| line["seed"] == replayed["seed"]).unwrap();
     assert!(trial["anomaly"].is_object());
     for field in ["anomaly", "interactions", "counts", "params"] {
         assert_eq!(replayed[field], trial[field]);
@@ -73,11 +68,7 @@ fn a_sweep_killed_again_and_again_ends_as_an_unbroken_one() {
     let sandbox = Sandbox::new();
     let command = format!("{SWEEP} --trials 5000 --out t.jsonl");
     for milliseconds in [1, 30, 55, 42, 70] {
-        let mut child = sandbox
-            .command(&command)
-            .stdout(Stdio::null())
-            .spawn()
-            .unwrap();
+        let mut child = sandbox.command(&command).stdout(Stdio::null()).spawn().unwrap();
         sleep(Duration::from_millis(milliseconds));
         child.kill().unwrap();
         child.wait().unwrap();
@@ -94,20 +85,12 @@ fn a_full_disk_is_an_error_after_which_the_command_goes_on() {
     let sandbox = Sandbox::new();
     let command = format!("{SWEEP} --trials 200 --out t.jsonl");
     let mut limited = std::process::Command::new("sh");
-    limited.args([
-        "-c",
-        &format!("trap '' XFSZ; ulimit -f 20; exec \"$0\" {command}"),
-    ]);
-    limited
-        .arg(env!("CARGO_BIN_EXE_headcount"))
-        .current_dir(sandbox.path(""));
+    limited.args(["-c", &format!("trap '' XFSZ; ulimit -f 20; exec \"$0\" {command}")]);
+    limited.arg(env!("CARGO_BIN_EXE_headcount")).current_dir(sandbox.path(""));
     let output = limited.output().unwrap();
     assert_eq!(output.status.code(), Some(2));
     assert!(String::from_utf8_lossy(&output.stderr).contains("make room"));
-    assert_eq!(
-        sandbox.json_lines(&command),
-        sandbox.json_lines(&format!("{SWEEP} --trials 200"))
-    );
+    assert_eq!(sandbox.json_lines(&command), sandbox.json_lines(&format!("{SWEEP} --trials 200")));
 }
 
 #[cfg(unix)]
@@ -115,19 +98,12 @@ fn a_full_disk_is_an_error_after_which_the_command_goes_on() {
 fn ctrl_c_stops_inside_a_trial_and_frees_the_file() {
     let sandbox = Sandbox::new();
     let command = "trials rps -n 1e9 --until 1e9 --trials 2 --out t.jsonl --json";
-    let child = sandbox
-        .command(command)
-        .stdout(Stdio::piped())
-        .stderr(Stdio::null())
-        .spawn();
+    let child = sandbox.command(command).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
     let child = child.unwrap();
     wait_until_longer(&sandbox, "t.jsonl", 0);
     sandbox.refuses(command, "another process is writing");
     let mut interrupt = std::process::Command::new("sh");
-    interrupt
-        .args(["-c", &format!("kill -INT {}", child.id())])
-        .status()
-        .unwrap();
+    interrupt.args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
     let output = child.wait_with_output().unwrap();
     assert_eq!(output.status.code(), Some(130));
     let line: Value = serde_json::from_slice(&output.stdout).unwrap();
@@ -143,10 +119,7 @@ fn going_on_without_a_seed_takes_that_of_the_file() {
     assert_eq!(extended, sandbox.json(&fresh));
 
     let stored = sandbox.read("t.jsonl");
-    sandbox.refuses(
-        "trials epidemic -n 21 --trials 30 --out t.jsonl",
-        "another experiment",
-    );
+    sandbox.refuses("trials epidemic -n 21 --trials 30 --out t.jsonl", "another experiment");
     assert_eq!(sandbox.read("t.jsonl"), stored);
 }
 
@@ -154,15 +127,10 @@ fn going_on_without_a_seed_takes_that_of_the_file() {
 fn four_shards_report_what_one_run_prints() {
     let sandbox = Sandbox::new();
     for index in 0..4 {
-        sandbox.stdout(&format!(
-            "{SWEEP} --trials 101 --shard {index}/4 --out {index}.jsonl"
-        ));
+        sandbox.stdout(&format!("{SWEEP} --trials 101 --shard {index}/4 --out {index}.jsonl"));
     }
     let whole = sandbox.stdout(&format!("{SWEEP} --trials 101"));
-    assert_eq!(
-        sandbox.stdout("report 3.jsonl 0.jsonl 1.jsonl 2.jsonl 1.jsonl"),
-        whole
-    );
+    assert_eq!(sandbox.stdout("report 3.jsonl 0.jsonl 1.jsonl 2.jsonl 1.jsonl"), whole);
     let (_, warnings) = sandbox.exits(0, "report 0.jsonl 1.jsonl 3.jsonl");
     assert!(warnings.contains("missing shard 2/4"), "{warnings}");
 }
@@ -189,11 +157,7 @@ fn interaction_counts_beyond_64_bits_are_stored_exactly() {
     sandbox.write("rare.txt", "states B\ninit A=2, B=rest\nA + A -> C + C\n");
     let printed =
         sandbox.stdout("trials rare.txt -n 1e15 --until 1e6 --trials 2 --out t.jsonl --json");
-    assert!(
-        sandbox
-            .read("t.jsonl")
-            .contains(r#""interactions":1000000000000000000000,"#)
-    );
+    assert!(sandbox.read("t.jsonl").contains(r#""interactions":1000000000000000000000,"#));
     assert_eq!(sandbox.stdout("report t.jsonl --json"), printed);
 }
 
@@ -209,10 +173,7 @@ fn bad_input_is_refused_before_any_file_is_made() {
         ("epidemic -n 10,000 --trials 5", "10_000"),
         ("epidemic -n 10, --trials 5", "empty value"),
         ("epidemic -n 10 --trials 5 --shard 0/2", "same --seed"),
-        (
-            "epidemic -n 10 --trials 5 --shard 2/2 --seed 1",
-            "count from 0",
-        ),
+        ("epidemic -n 10 --trials 5 --shard 2/2 --seed 1", "count from 0"),
         ("epidemic -n 10 --trials 5 --threads 0", "from 1 to"),
         ("epidemic -n 10,1e12 --trials 5 --engine agents", "agent"),
         ("rps -n 10 --trials 5", "--until"),

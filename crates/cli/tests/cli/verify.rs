@@ -34,9 +34,8 @@ fn approximate_majority_is_refuted_and_the_printed_schedule_replays() {
     let state = |name: &Value| ParseState::parse_state(&protocol, name.as_str().unwrap()).unwrap();
     let pair = |names: &Value| (state(&names[0]), state(&names[1]));
     let steps = record["counterexample"].as_array().unwrap().iter();
-    let schedule: Vec<_> = steps
-        .map(|step| Step::new(pair(&step["before"]), pair(&step["after"])))
-        .collect();
+    let schedule: Vec<_> =
+        steps.map(|step| Step::new(pair(&step["before"]), pair(&step["after"]))).collect();
     assert_eq!(schedule.len(), 4);
     let end = replay(&protocol, &schedule).unwrap();
     assert_ne!(protocol.output(&end), protocol.expected());
@@ -49,10 +48,7 @@ fn trials_of_parity_match_its_exact_figures_and_not_those_of_a_longer_round() {
     const TRIALS: f64 = 20_000.0;
     let sandbox = Sandbox::new();
     let parity = |c| format!("parity -n 3 -p x=1 -p d=0 -p c={c}");
-    let sample = sandbox.json(&format!(
-        "trials {} --trials {TRIALS} --seed 1",
-        parity(3.0)
-    ));
+    let sample = sandbox.json(&format!("trials {} --trials {TRIALS} --seed 1", parity(3.0)));
     let number = |value: &Value| value.as_f64().unwrap();
     let standard_errors = |c| {
         let exact = sandbox.json(&format!("verify {} --exact", parity(c)));

@@ -20,18 +20,18 @@ impl Entry {
     /// The products, if this is a deterministic transition that signals nothing.
     #[inline(always)]
     pub fn plain(self) -> Option<(Slot, Slot)> {
-        (self.0 & NOT_PLAIN == 0).then_some(((self.0 >> 1) & 0x7FFF, self.0 >> 16))
+        (self.0 & NOT_PLAIN == 0).then_some((self.0 & 0x7FFF, (self.0 >> 15) & 0x7FFF))
     }
 
     /// Whether this plain entry changes a state.
     #[inline(always)]
     pub fn changes(self) -> bool {
-        self.0 & 1 == 1
+        self.0 >> 30 != 0
     }
 
     #[inline]
     pub(super) fn pack((c, d): (Slot, Slot), changes: bool) -> Option<Self> {
-        ((c | d) >> 15 == 0).then_some(Self(u32::from(changes) | (c << 1) | (d << 16)))
+        ((c | d) >> 15 == 0).then_some(Self(c | (d << 15) | (u32::from(changes) << 30)))
     }
 
     pub(super) fn of_rule(index: usize) -> Self {

@@ -108,10 +108,7 @@ impl<P: Protocol> Table<States<P>> {
 
 impl<S: Space + ?Sized> Table<S> {
     /// The number of slots.
-    #[expect(
-        clippy::len_without_is_empty,
-        reason = "a table in use always has states"
-    )]
+    #[expect(clippy::len_without_is_empty, reason = "a table in use always has states")]
     pub fn len(&self) -> usize {
         self.space.slots()
     }
@@ -124,11 +121,7 @@ impl<S: Space + ?Sized> Table<S> {
     /// The entry for a pair as it stands, which may be not yet compiled.
     #[inline(always)]
     pub fn cached(&self, a: Slot, b: Slot) -> Entry {
-        if (a | b) >> self.shift == 0 {
-            self.grid[self.cell(a, b)]
-        } else {
-            Entry::UNKNOWN
-        }
+        if (a | b) >> self.shift == 0 { self.grid[self.cell(a, b)] } else { Entry::UNKNOWN }
     }
 
     /// The grid's rows, and the base-2 logarithm of their length.
@@ -173,11 +166,7 @@ impl<S: Space + ?Sized> Table<S> {
                 _ => true,
             },
         };
-        if changes {
-            Activity::Effective
-        } else {
-            Activity::Null
-        }
+        if changes { Activity::Effective } else { Activity::Null }
     }
 
     /// The rule behind a compiled entry that is not plain.
@@ -285,10 +274,7 @@ impl<S: Space + ?Sized> Table<S> {
 
     fn grow(&mut self, shift: u32) {
         let mut grid = vec![Entry::UNKNOWN; 1 << (2 * shift)];
-        for (new, old) in grid
-            .chunks_mut(1 << shift)
-            .zip(self.grid.chunks(1 << self.shift))
-        {
+        for (new, old) in grid.chunks_mut(1 << shift).zip(self.grid.chunks(1 << self.shift)) {
             new[..old.len()].copy_from_slice(old);
         }
         (self.grid, self.shift) = (grid, shift);
@@ -296,9 +282,7 @@ impl<S: Space + ?Sized> Table<S> {
 }
 
 fn dense_width(slots: usize) -> usize {
-    slots
-        .clamp(MIN_DENSE_SLOTS, MAX_DENSE_SLOTS)
-        .next_power_of_two()
+    slots.clamp(MIN_DENSE_SLOTS, MAX_DENSE_SLOTS).next_power_of_two()
 }
 
 fn preview_room(live: usize) -> usize {

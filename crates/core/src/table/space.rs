@@ -65,12 +65,7 @@ impl<P: Protocol> Clone for States<P> {
 
 impl<P: Protocol> States<P> {
     pub(super) fn new(protocol: Arc<P>) -> Self {
-        Self {
-            protocol,
-            states: Vec::new(),
-            slots: HashMap::new(),
-            owners: Vec::new(),
-        }
+        Self { protocol, states: Vec::new(), slots: HashMap::new(), owners: Vec::new() }
     }
 
     /// The slot of a full state, new if need be.
@@ -86,9 +81,9 @@ impl<P: Protocol> States<P> {
     /// The state that [`Space::load`] gives a slot to.
     pub fn loaded_state(&self, slot: Slot, owner: usize) -> P::State {
         match &self.states[slot as usize] {
-            (state, Some(label)) => self
-                .protocol
-                .with_cargo(state, &self.owners[usize::from(*label)][owner]),
+            (state, Some(label)) => {
+                self.protocol.with_cargo(state, &self.owners[usize::from(*label)][owner])
+            }
             (state, None) => state.clone(),
         }
     }
@@ -104,11 +99,7 @@ impl<P: Protocol> States<P> {
     #[inline]
     fn product(&mut self, slot: Slot, state: P::State) -> Slot {
         let (before, label) = &self.states[slot as usize];
-        if *before == state {
-            slot
-        } else {
-            self.labelled_slot(state, *label)
-        }
+        if *before == state { slot } else { self.labelled_slot(state, *label) }
     }
 
     fn stripped_state(&self, slot: Slot) -> Option<P::State> {
@@ -147,10 +138,7 @@ impl<P: Protocol> Space for States<P> {
     }
 
     fn retain(&mut self, kept: &[Slot]) {
-        self.states = kept
-            .iter()
-            .map(|&slot| self.states[slot as usize].clone())
-            .collect();
+        self.states = kept.iter().map(|&slot| self.states[slot as usize].clone()).collect();
         self.slots.clear();
         self.slots.extend(self.states.iter().cloned().zip(0..));
     }
@@ -176,27 +164,18 @@ impl<P: Protocol> Space for States<P> {
     }
 
     fn would_need_cargo(&self, stripped: &[Slot], others: &[Slot]) -> bool {
-        let stripped: Vec<_> = stripped
-            .iter()
-            .filter_map(|&s| self.stripped_state(s))
-            .collect();
+        let stripped: Vec<_> = stripped.iter().filter_map(|&s| self.stripped_state(s)).collect();
         let needs = |a, b| matches!(self.protocol.transition(a, b), Transition::NeedsCargo);
         stripped.iter().any(|a| {
             stripped.iter().any(|b| needs(a, b))
-                || others
-                    .iter()
-                    .map(|&b| self.state(b))
-                    .any(|b| needs(a, b) || needs(b, a))
+                || others.iter().map(|&b| self.state(b)).any(|b| needs(a, b) || needs(b, a))
         })
     }
 
     fn strip(&mut self, class: &[Slot]) -> Slot {
-        let stripped = self
-            .stripped_state(class[0])
-            .expect("a class's states have cargo");
+        let stripped = self.stripped_state(class[0]).expect("a class's states have cargo");
         let label = u16::try_from(self.owners.len()).expect("labels are few");
-        self.owners
-            .push(class.iter().map(|&slot| self.state(slot).clone()).collect());
+        self.owners.push(class.iter().map(|&slot| self.state(slot).clone()).collect());
         self.labelled_slot(stripped, Some(label))
     }
 

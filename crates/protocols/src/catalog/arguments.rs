@@ -29,13 +29,7 @@ impl<'a> Arguments<'a> {
                 return Err(Error::parameter(name, "it is given twice; keep one value"));
             }
         }
-        Ok(Self {
-            entry,
-            n,
-            given,
-            resolved: Map::new(),
-            warnings: Vec::new(),
-        })
+        Ok(Self { entry, n, given, resolved: Map::new(), warnings: Vec::new() })
     }
 
     /// A number of agents, which may be typed as a share of the population.

@@ -40,12 +40,7 @@ impl Builtin {
         warnings: Vec<String>,
         kind: Kind,
     ) -> Self {
-        Self {
-            entry,
-            params,
-            warnings,
-            kind,
-        }
+        Self { entry, params, warnings, kind }
     }
 
     /// Its name in the catalog.
@@ -159,8 +154,7 @@ impl Protocol for Builtin {
 
     #[inline]
     fn with_cargo(&self, stripped: &State, owner: &State) -> State {
-        self.staged()
-            .map_or(*stripped, |p| State(p.with_cargo(&stripped.0, &owner.0)))
+        self.staged().map_or(*stripped, |p| State(p.with_cargo(&stripped.0, &owner.0)))
     }
 }
 

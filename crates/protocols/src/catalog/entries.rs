@@ -9,11 +9,7 @@ use crate::paper;
 use crate::slow::{SlowCongruence, SlowCount, SlowMajority, SlowParity, SlowRemainder};
 
 const fn parameter(name: &'static str, meaning: &'static str, default: &'static str) -> Parameter {
-    Parameter {
-        name,
-        meaning,
-        default,
-    }
+    Parameter { name, meaning, default }
 }
 
 const X: Parameter = parameter("x", "size of the input set X", "n/6");
@@ -125,9 +121,7 @@ pub(super) const ALL: &[Entry] = &[
             LOG,
         ],
         falls_silent: true,
-        build: |n, given| {
-            Ok(paper::clock(n, given.count("rounds", 10)?, given.settings()?)?.into())
-        },
+        build: |n, given| Ok(paper::clock(n, given.count("rounds", 10)?, given.settings()?)?.into()),
     },
     Entry {
         name: "slow-parity",
@@ -215,11 +209,7 @@ pub(super) const ALL: &[Entry] = &[
         summary: "Rock-paper-scissors, an oscillator with three states",
         parameters: &[
             parameter("x", "agents that start in A", "n/3"),
-            parameter(
-                "y",
-                "agents that start in B; the rest start in C",
-                "(n - x)/2",
-            ),
+            parameter("y", "agents that start in B; the rest start in C", "(n - x)/2"),
         ],
         falls_silent: false,
         build: |n, given| {

@@ -120,9 +120,7 @@ impl Protocol for FourStateMajority {
     }
 
     fn output(&self, configuration: &[(Vote, u64)]) -> Option<Output> {
-        consensus(configuration, |state| {
-            Some(Output::Bool(matches!(state, StrongA | WeakA)))
-        })
+        consensus(configuration, |state| Some(Output::Bool(matches!(state, StrongA | WeakA))))
     }
 
     fn expected(&self) -> Option<Output> {

@@ -28,9 +28,7 @@ impl Protocol for Mix {
 
     fn initial(&self) -> Vec<(u32, u64)> {
         let (each, spare) = (self.n / u64::from(self.q), self.n % u64::from(self.q));
-        (0..self.q)
-            .map(|i| (i, each + u64::from(u64::from(i) < spare)))
-            .collect()
+        (0..self.q).map(|i| (i, each + u64::from(u64::from(i) < spare))).collect()
     }
 
     fn transition(&self, &i: &u32, &j: &u32) -> Transition<u32> {

@@ -42,9 +42,7 @@ impl Protocol for RockPaperScissors {
     }
 
     fn transition(&self, a: &Species, b: &Species) -> Transition<Species> {
-        symmetric(a, b, |a, b| {
-            matches!((a, b), (A, B) | (B, C) | (C, A)).then_some((a, a))
-        })
+        symmetric(a, b, |a, b| matches!((a, b), (A, B) | (B, C) | (C, A)).then_some((a, a)))
     }
 }
 

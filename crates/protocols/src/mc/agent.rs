@@ -63,13 +63,7 @@ pub(super) enum Local {
 
 impl Agent {
     pub(super) fn new(leader: bool, cargo: Cargo) -> Self {
-        Self {
-            round: 0,
-            counter: 0,
-            leader,
-            local: Local::Idle,
-            cargo: Some(cargo),
-        }
+        Self { round: 0, counter: 0, leader, local: Local::Idle, cargo: Some(cargo) }
     }
 
     /// Whether it is a leader.
@@ -118,16 +112,10 @@ impl Agent {
     }
 
     pub(super) fn stripped(self) -> Option<Self> {
-        self.cargo.map(|_| Self {
-            cargo: None,
-            ..self
-        })
+        self.cargo.map(|_| Self { cargo: None, ..self })
     }
 
     pub(super) fn with_cargo_of(self, owner: &Self) -> Self {
-        Self {
-            cargo: owner.cargo,
-            ..self
-        }
+        Self { cargo: owner.cargo, ..self }
     }
 }

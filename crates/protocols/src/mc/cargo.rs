@@ -43,14 +43,7 @@ pub(super) enum Place {
 
 impl Cargo {
     pub fn new(input: Input) -> Self {
-        Self {
-            input,
-            place: Place::Free,
-            on_pan: false,
-            copies_of_u: 0,
-            left_on_pan: 0,
-            notes: 0,
-        }
+        Self { input, place: Place::Free, on_pan: false, copies_of_u: 0, left_on_pan: 0, notes: 0 }
     }
 
     /// The ℓ of the W_ℓ that the agent is in.

@@ -54,10 +54,7 @@ impl Clock {
                 [stage.interact(*round, a, b); 2]
             }
         };
-        [
-            result_a.and_then(|()| self.count(a)),
-            result_b.and_then(|()| self.count(b)),
-        ]
+        [result_a.and_then(|()| self.count(a)), result_b.and_then(|()| self.count(b))]
     }
 
     /// A leader counts its interactions, and starts the next round when it has had enough.

@@ -48,8 +48,6 @@ pub trait Fallback: Protocol {
     /// The initial configuration that the two methods above describe, for [`Protocol::initial`].
     fn starts(&self) -> Vec<(Self::State, u64)> {
         let inputs = self.inputs().into_iter();
-        inputs
-            .map(|(input, count)| (self.start(input), count))
-            .collect()
+        inputs.map(|(input, count)| (self.start(input), count)).collect()
     }
 }

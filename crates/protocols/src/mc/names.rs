@@ -66,9 +66,7 @@ fn parse_local(name: &str) -> Option<Local> {
         Local::Bit(r),
         Local::TwoBits(r),
     ];
-    candidates
-        .into_iter()
-        .find(|local| local.to_string() == name)
+    candidates.into_iter().find(|local| local.to_string() == name)
 }
 
 fn of_cargo(cargo: Cargo) -> String {
@@ -87,11 +85,7 @@ fn of_cargo(cargo: Cargo) -> String {
         numbered("notes", cargo.notes),
     ];
     let parts: Vec<_> = parts.into_iter().flatten().collect();
-    if parts.is_empty() {
-        "none".to_owned()
-    } else {
-        parts.join(".")
-    }
+    if parts.is_empty() { "none".to_owned() } else { parts.join(".") }
 }
 
 fn parse_cargo(name: &str) -> Option<Cargo> {
@@ -117,11 +111,7 @@ fn parse_cargo(name: &str) -> Option<Cargo> {
 }
 
 pub(super) fn of_agent(agent: &Agent) -> String {
-    let role = if agent.leader {
-        format!("L{}", agent.counter)
-    } else {
-        "F".to_owned()
-    };
+    let role = if agent.leader { format!("L{}", agent.counter) } else { "F".to_owned() };
     let cargo = agent.cargo().map_or("stripped".to_owned(), of_cargo);
     format!("r{}/{role}/{}/{cargo}", agent.round, agent.local)
 }

@@ -58,10 +58,7 @@ impl Program {
         let stage: Arc<dyn Stage> = Arc::new(stage);
         self.slots.extend((0..rounds).map(|index| Slot {
             stage: stage.clone(),
-            round: Round {
-                index,
-                is_last: index == rounds - 1,
-            },
+            round: Round { index, is_last: index == rounds - 1 },
         }));
         self
     }

@@ -53,12 +53,7 @@ impl<F: Fallback> McPlus<F> {
             })?;
             trigger.get_or_insert(*agent);
         }
-        Ok(Self {
-            clock,
-            initial,
-            starts: Input::ALL.map(|input| fallback.start(input)),
-            fallback,
-        })
+        Ok(Self { clock, initial, starts: Input::ALL.map(|input| fallback.start(input)), fallback })
     }
 }
 
@@ -138,9 +133,7 @@ impl<F: Protocol> Protocol for McPlus<F> {
     type State = State<F::State>;
 
     fn initial(&self) -> Vec<(Self::State, u64)> {
-        (self.initial.iter())
-            .map(|&(agent, count)| (State::Fast(agent), count))
-            .collect()
+        (self.initial.iter()).map(|&(agent, count)| (State::Fast(agent), count)).collect()
     }
 
     #[inline]
@@ -193,12 +186,9 @@ impl<F: Protocol> Protocol for McPlus<F> {
                 if agent.leader { "leader" } else { "follower" },
                 agent.local.to_string(),
             ),
-            State::Slow(state) => (
-                FALLBACK,
-                FALLBACK.to_owned(),
-                FALLBACK,
-                self.fallback.state_name(state),
-            ),
+            State::Slow(state) => {
+                (FALLBACK, FALLBACK.to_owned(), FALLBACK, self.fallback.state_name(state))
+            }
         };
         vec![
             ("stage", stage.to_owned()),

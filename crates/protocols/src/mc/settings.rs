@@ -22,12 +22,7 @@ pub struct Settings {
 impl Settings {
     /// The defaults for `n` agents: LOG = ⌈log₂ n⌉, c = 6, d = 3, not wide.
     pub fn new(n: u64) -> Self {
-        Self {
-            log: ceil_log2(n),
-            c: 6.0,
-            d: 3.0,
-            wide: false,
-        }
+        Self { log: ceil_log2(n), c: 6.0, d: 3.0, wide: false }
     }
 
     /// Sets LOG, at most 100. [`Program::or_else`](super::Program::or_else) refuses one below
@@ -63,11 +58,7 @@ impl Settings {
 
     /// The scale's weights from the heaviest down to W_`lowest`.
     pub fn weights_down_to(&self, lowest: u8) -> Vec<Weight> {
-        let further: &[_] = if self.wide {
-            &[Weight::TwiceU, Weight::U]
-        } else {
-            &[]
-        };
+        let further: &[_] = if self.wide { &[Weight::TwiceU, Weight::U] } else { &[] };
         let created = (lowest..=self.log).rev().map(Weight::W);
         further.iter().copied().chain(created).collect()
     }

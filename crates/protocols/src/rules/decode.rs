@@ -54,6 +54,5 @@ fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {
 
 /// The lines of `text`, whichever system's line ends it has.
 pub(super) fn lines(text: &str) -> impl Iterator<Item = &str> {
-    text.lines()
-        .flat_map(|line| line.split(['\r', '\u{85}', '\u{2028}', '\u{2029}']))
+    text.lines().flat_map(|line| line.split(['\r', '\u{85}', '\u{2028}', '\u{2029}']))
 }

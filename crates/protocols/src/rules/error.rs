@@ -30,10 +30,7 @@ pub(super) struct Place {
 
 impl Place {
     pub fn fault(self, message: impl Into<String>) -> Fault {
-        Fault {
-            place: Some(self),
-            message: message.into(),
-        }
+        Fault { place: Some(self), message: message.into() }
     }
 }
 
@@ -46,17 +43,11 @@ pub(super) struct Fault {
 
 impl Fault {
     pub fn unplaced(message: impl Into<String>) -> Self {
-        Self {
-            place: None,
-            message: message.into(),
-        }
+        Self { place: None, message: message.into() }
     }
 
     pub fn within(self, origin: &str) -> RuleError {
-        RuleError {
-            origin: origin.to_owned(),
-            fault: self,
-        }
+        RuleError { origin: origin.to_owned(), fault: self }
     }
 
     pub fn without_place(self) -> Self {

@@ -60,28 +60,23 @@ impl Expectation {
                 .map(|term| Term::parse(term, place, names))
                 .collect::<Result<Vec<_>, _>>()
         };
-        Ok(Self::Comparison(
-            sum(&tokens[..sign])?,
-            orderings,
-            sum(&tokens[sign + 1..])?,
-        ))
+        Ok(Self::Comparison(sum(&tokens[..sign])?, orderings, sum(&tokens[sign + 1..])?))
     }
 
     /// The right output for these counts. A bare value says nothing about counts from elsewhere.
     pub fn answer(&self, counts: &[(RuleState, u64)], from_the_file: bool) -> Option<Output> {
         let amount = |term: &Term| match term {
             Term::Constant(number) => *number,
-            Term::Count(wanted) => counts
-                .iter()
-                .find(|(state, _)| state == wanted)
-                .map_or(0, |found| found.1),
+            Term::Count(wanted) => {
+                counts.iter().find(|(state, _)| state == wanted).map_or(0, |found| found.1)
+            }
         };
         let sum = |terms: &[Term]| terms.iter().map(amount).map(u128::from).sum::<u128>();
         match self {
             Self::Value(value) => from_the_file.then(|| value.clone()),
-            Self::Comparison(left, orderings, right) => Some(Output::Bool(
-                orderings.contains(&sum(left).cmp(&sum(right))),
-            )),
+            Self::Comparison(left, orderings, right) => {
+                Some(Output::Bool(orderings.contains(&sum(left).cmp(&sum(right)))))
+            }
         }
     }
 }

@@ -62,10 +62,9 @@ impl Init {
     fn add(&mut self, name: &Token, amount: &[Token], names: &Names) -> Result<(), Fault> {
         let state = names.find(name)?;
         if !self.listed.insert(state) {
-            return Err(name.place.fault(format!(
-                "{} has two initial counts; keep one",
-                excerpt(&name.text)
-            )));
+            return Err(name
+                .place
+                .fault(format!("{} has two initial counts; keep one", excerpt(&name.text))));
         }
         let entry = Entry {
             state,
@@ -92,9 +91,7 @@ impl Init {
         if n.is_none()
             && let Some(entry) = self.entries.iter().find(|entry| entry.is_relative())
         {
-            return Err(entry
-                .place
-                .fault("this count depends on the population; give n (-n 1e6)"));
+            return Err(entry.place.fault("this count depends on the population; give n (-n 1e6)"));
         }
         let mut counts = Vec::new();
         for entry in &self.entries {
@@ -112,9 +109,9 @@ impl Init {
                     }
                     None => "give one state the `rest`, or leave n out",
                 };
-                return Err(first.place.fault(format!(
-                    "the initial counts add up to {total}, but n is {n}; {fix}"
-                )));
+                return Err(first
+                    .place
+                    .fault(format!("the initial counts add up to {total}, but n is {n}; {fix}")));
             }
             _ => {}
         }

@@ -77,13 +77,9 @@ impl Names {
 pub(super) fn look(name: &str) -> String {
     let plain = |c: char| {
         let mut pairs = LOOK_ALIKES.chars().zip(LOOKED_FOR.chars());
-        pairs
-            .find(|(alike, _)| *alike == c)
-            .map_or(c, |(_, plain)| plain)
+        pairs.find(|(alike, _)| *alike == c).map_or(c, |(_, plain)| plain)
     };
-    name.chars()
-        .map(|c| if c.is_ascii() { c } else { plain(c) })
-        .collect()
+    name.chars().map(|c| if c.is_ascii() { c } else { plain(c) }).collect()
 }
 
 /// The names in a list such as `A, B, C` or `A B C`.

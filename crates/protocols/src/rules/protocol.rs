@@ -45,13 +45,10 @@ impl RuleFile {
     pub fn protocol(&self, n: Option<u64>, init: Option<&str>) -> Result<RuleProtocol, RuleError> {
         let contents = &self.contents;
         let initial = match init {
-            None => contents
-                .init
-                .counts(n)
-                .map_err(|fault| fault.within(&self.name)),
-            Some(text) => self
-                .given_counts(n, text)
-                .map_err(|fault| fault.without_place().within("init")),
+            None => contents.init.counts(n).map_err(|fault| fault.within(&self.name)),
+            Some(text) => {
+                self.given_counts(n, text).map_err(|fault| fault.without_place().within("init"))
+            }
         }?;
         let expectation = contents.expectation.as_ref();
         Ok(RuleProtocol {
@@ -116,11 +113,7 @@ impl RuleProtocol {
         }
         text.outputs(|state| self.contents.outputs.get(state).cloned());
         for (a, b) in pairs {
-            text.rule(
-                &states[a],
-                &states[b],
-                self.transition(&states[a], &states[b]),
-            );
+            text.rule(&states[a], &states[b], self.transition(&states[a], &states[b]));
         }
         text.finish()
     }
@@ -140,9 +133,7 @@ impl Protocol for RuleProtocol {
     }
 
     fn transition(&self, a: &RuleState, b: &RuleState) -> Transition<RuleState> {
-        let Contents {
-            rules, symmetric, ..
-        } = &*self.contents;
+        let Contents { rules, symmetric, .. } = &*self.contents;
         let outcomes = match rules.get(&(*a, *b)) {
             Some(outcomes) => outcomes.listed.clone(),
             None if *symmetric != Some(false)

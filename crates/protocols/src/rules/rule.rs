@@ -16,9 +16,7 @@ pub(super) fn parse(tokens: &[Token], arrow: usize) -> Result<Rule, Fault> {
     let (left, right) = (&tokens[..arrow], &tokens[arrow + 1..]);
     let arrow = tokens[arrow].place;
     if let Some(second) = right.iter().find(|token| token.kind == Kind::Arrow) {
-        return Err(second
-            .place
-            .fault("this is the line's second arrow; write one rule a line"));
+        return Err(second.place.fault("this is the line's second arrow; write one rule a line"));
     }
     let before = side(left, arrow, "left")?;
     let at = right.iter().position(|token| token.kind == Kind::At);
@@ -30,12 +28,7 @@ pub(super) fn parse(tokens: &[Token], arrow: usize) -> Result<Rule, Fault> {
         }
         None => (1.0, after[0].place),
     };
-    Ok(Rule {
-        before,
-        after,
-        probability,
-        place,
-    })
+    Ok(Rule { before, after, probability, place })
 }
 
 fn side(tokens: &[Token], arrow: Place, which: &str) -> Result<[Token; 2], Fault> {

@@ -65,15 +65,11 @@ pub(super) fn is_empty(line: &str) -> bool {
 
 /// The tokens of a line, up to its comment.
 pub(super) fn tokens(text: &str, line: usize) -> Result<Vec<Token>, Fault> {
-    let mut cursor = Cursor {
-        rest: text,
-        place: Place { line, column: 1 },
-    };
+    let mut cursor = Cursor { rest: text, place: Place { line, column: 1 } };
     if text.len() > MAX_LINE_BYTES {
-        return Err(cursor.place.fault(format!(
-            "this line is longer than {} MiB; split it",
-            MAX_LINE_BYTES >> 20
-        )));
+        return Err(cursor
+            .place
+            .fault(format!("this line is longer than {} MiB; split it", MAX_LINE_BYTES >> 20)));
     }
     let mut tokens: Vec<Token> = Vec::new();
     loop {
@@ -129,10 +125,7 @@ impl<'a> Cursor<'a> {
 
     fn token(&mut self, name_due: bool) -> Result<Token, Fault> {
         let place = self.place;
-        if OTHER_ARROWS
-            .iter()
-            .any(|arrow| self.rest.starts_with(arrow))
-        {
+        if OTHER_ARROWS.iter().any(|arrow| self.rest.starts_with(arrow)) {
             return Err(place
                 .fault("rules go from left to right; write each direction as a rule with `->`"));
         }
@@ -173,11 +166,7 @@ impl<'a> Cursor<'a> {
                 break;
             }
             let place = self.place;
-            let next = if self.rest.starts_with('#') {
-                None
-            } else {
-                self.next()?
-            };
+            let next = if self.rest.starts_with('#') { None } else { self.next()? };
             match next {
                 None => break,
                 Some('(' | '[' | '{' | '⟨') => open.push(place),
@@ -203,12 +192,8 @@ impl<'a> Cursor<'a> {
             None => {
                 self.rest.is_empty()
                     || self.rest.starts_with("//")
-                    || self
-                        .rest
-                        .starts_with(|c: char| c == '#' || c.is_whitespace() || is_quote(c))
-                    || OTHER_ARROWS
-                        .iter()
-                        .any(|arrow| self.rest.starts_with(arrow))
+                    || self.rest.starts_with(|c: char| c == '#' || c.is_whitespace() || is_quote(c))
+                    || OTHER_ARROWS.iter().any(|arrow| self.rest.starts_with(arrow))
             }
         }
     }
@@ -254,8 +239,7 @@ fn arrow(text: &str) -> Option<usize> {
         Some(_) => {}
     }
     let is_command = |command: &&&str| {
-        text.strip_prefix(**command)
-            .is_some_and(|rest| !rest.starts_with(char::is_alphabetic))
+        text.strip_prefix(**command).is_some_and(|rest| !rest.starts_with(char::is_alphabetic))
     };
     ARROWS
         .iter()

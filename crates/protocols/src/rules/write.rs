@@ -35,10 +35,7 @@ fn agreed_outputs<'a, P: Protocol>(
     states: &'a [P::State],
 ) -> Option<HashMap<&'a P::State, Option<Output>>> {
     let alone = |state: &P::State, count| protocol.output(&[(state.clone(), count)]);
-    let outputs: HashMap<_, _> = states
-        .iter()
-        .map(|state| (state, alone(state, 2)))
-        .collect();
+    let outputs: HashMap<_, _> = states.iter().map(|state| (state, alone(state, 2))).collect();
     let agrees = states.iter().enumerate().all(|(index, a)| {
         alone(a, 3) == outputs[a]
             && states[..index].iter().all(|b| {
@@ -96,11 +93,7 @@ impl<'a, P: Protocol> Text<'a, P> {
         let mut can_be_right = false;
         for state in self.states {
             if let Some(value) = output(state) {
-                self.line(&format!(
-                    "output {}: {}",
-                    value_spelling(&value),
-                    self.spellings[state]
-                ));
+                self.line(&format!("output {}: {}", value_spelling(&value), self.spellings[state]));
                 can_be_right |= Some(value) == expected;
             }
         }
@@ -114,10 +107,9 @@ impl<'a, P: Protocol> Text<'a, P> {
         let outcomes = match transition {
             Transition::To(c, d) => vec![(c, d, String::new())],
             Transition::Anomaly(cause, c, d) => vec![(c, d, format!("  # anomaly: {cause}"))],
-            Transition::Random(outcomes) => outcomes
-                .into_iter()
-                .map(|(p, c, d)| (c, d, format!(" @ {p:?}")))
-                .collect(),
+            Transition::Random(outcomes) => {
+                outcomes.into_iter().map(|(p, c, d)| (c, d, format!(" @ {p:?}"))).collect()
+            }
             _ => return,
         };
         for (c, d, suffix) in outcomes {

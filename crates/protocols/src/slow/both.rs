@@ -51,11 +51,7 @@ impl<A: Fallback, B: Fallback> Both<A, B> {
                            and put the one that reads Y first";
             return Err(Error::Program(problem.to_owned()));
         }
-        Ok(Self {
-            first,
-            second,
-            predicate,
-        })
+        Ok(Self { first, second, predicate })
     }
 }
 

@@ -85,9 +85,7 @@ impl Protocol for SlowCongruence {
     }
 
     fn output(&self, configuration: &[(CongruenceState, u64)]) -> Option<Output> {
-        consensus(configuration, |state| {
-            Some(Output::Bool(matches!(state, StrongTrue | WeakTrue)))
-        })
+        consensus(configuration, |state| Some(Output::Bool(matches!(state, StrongTrue | WeakTrue))))
     }
 
     fn expected(&self) -> Option<Output> {

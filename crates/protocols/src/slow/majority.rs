@@ -64,10 +64,8 @@ impl Protocol for SlowMajority {
     }
 
     fn output(&self, configuration: &[(MajorityState, u64)]) -> Option<Output> {
-        consensus(configuration, |&(Strong(opinion) | Weak(opinion))| {
-            Some(opinion)
-        })
-        .map(verdict_output)
+        consensus(configuration, |&(Strong(opinion) | Weak(opinion))| Some(opinion))
+            .map(verdict_output)
     }
 
     fn expected(&self) -> Option<Output> {

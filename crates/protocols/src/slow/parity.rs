@@ -57,9 +57,7 @@ impl Protocol for SlowParity {
     }
 
     fn output(&self, configuration: &[(ParityState, u64)]) -> Option<Output> {
-        consensus(configuration, |state| {
-            Some(Output::Bool(matches!(state, L0 | F0)))
-        })
+        consensus(configuration, |state| Some(Output::Bool(matches!(state, L0 | F0))))
     }
 
     fn expected(&self) -> Option<Output> {

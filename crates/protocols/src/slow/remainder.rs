@@ -44,11 +44,7 @@ fn highest_bit(value: u32) -> u32 {
 }
 
 fn settle(stale: u8, mass: u32) -> State {
-    if stale == 0 && mass.count_ones() <= 1 {
-        Holds(mass)
-    } else {
-        Settles { stale, mass }
-    }
+    if stale == 0 && mass.count_ones() <= 1 { Holds(mass) } else { Settles { stale, mass } }
 }
 
 /// How many other agents show a bit of this mass.
@@ -76,10 +72,9 @@ impl SlowRemainder {
 
     fn rule(&self, a: State, b: State) -> Option<(State, State)> {
         Some(match (a, b) {
-            (Holds(u), Holds(v)) if u >= v && u + v >= self.m => (
-                settle(shown_elsewhere(u), 0),
-                settle(shown_elsewhere(v), u + v - self.m),
-            ),
+            (Holds(u), Holds(v)) if u >= v && u + v >= self.m => {
+                (settle(shown_elsewhere(u), 0), settle(shown_elsewhere(v), u + v - self.m))
+            }
             (Holds(u), Holds(v)) if u == v && u > 0 => (Holds(2 * u), Holds(0)),
             (Holds(u), Holds(v)) if self.is_prefix(u) && v == highest_bit(self.m - u) => {
                 (Holds(u + v), Shows(v))

@@ -143,10 +143,7 @@ fn weights_alone_have_exactly_m_times_each_power_of_two_members() {
 fn the_clock_alone_ends_after_its_rounds_or_reports_an_anomaly() {
     let run = |line| Simulation::new(build(1000, line)).run().unwrap();
     let steady = run("clock rounds=40");
-    assert_eq!(
-        (&steady.anomaly, &steady.output),
-        (&None, &Some(Output::Bool(true)))
-    );
+    assert_eq!((&steady.anomaly, &steady.output), (&None, &Some(Output::Bool(true))));
     // The leader's 2400 interactions take time 1200 ± 25, and the last epidemic about 7.
     assert!((steady.parallel_time() - 1207.0).abs() < 100.0);
 

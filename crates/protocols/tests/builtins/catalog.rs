@@ -27,10 +27,7 @@ fn every_entry_builds_at_any_size_and_its_resolved_parameters_rebuild_it() {
 #[test]
 fn parameters_resolve_to_plain_json_values() {
     let params = |line| Value::Object(build(1000, line).params());
-    assert_eq!(
-        params("parity"),
-        json!({"x": 166, "c": 6, "d": 3, "log": 10, "wide": false})
-    );
+    assert_eq!(params("parity"), json!({"x": 166, "c": 6, "d": 3, "log": 10, "wide": false}));
     assert_eq!(
         params("congruence wide=True x=51% m=1e3 c=2.5 d=4.0 log=12"),
         json!({"x": 510, "m": 1000, "c": 2.5, "d": 4, "log": 12, "wide": true})

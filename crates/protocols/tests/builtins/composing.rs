@@ -33,9 +33,7 @@ fn empty() -> Program {
 }
 
 fn noting(verdicts: &[Ordering]) -> Program {
-    empty().for_each(verdicts, |program, &verdict| {
-        program.then(Decree(verdict, 1)).note_verdict()
-    })
+    empty().for_each(verdicts, |program, &verdict| program.then(Decree(verdict, 1)).note_verdict())
 }
 
 #[test]
@@ -53,10 +51,7 @@ fn the_answer_gets_five_noted_verdicts_in_order_and_then_the_latest() {
     let states = reachable_states(&protocol, 1000).unwrap();
     assert_eq!(check_cargo(&protocol, &states), Ok(()));
     for state in states {
-        assert_eq!(
-            protocol.parse_state(&protocol.state_name(&state)),
-            Some(state)
-        );
+        assert_eq!(protocol.parse_state(&protocol.state_name(&state)), Some(state));
     }
 }
 
@@ -94,10 +89,7 @@ fn an_answer_with_no_verdict_before_it_leaves_the_job_to_the_fallback() {
 #[test]
 fn two_fallbacks_run_side_by_side_only_on_the_same_input() {
     let parity = || SlowParity::new(12, 6).unwrap();
-    let both = Both::new(parity(), SlowCongruence::new(12, 6, 3).unwrap(), |a, b| {
-        a == b
-    })
-    .unwrap();
+    let both = Both::new(parity(), SlowCongruence::new(12, 6, 3).unwrap(), |a, b| a == b).unwrap();
     assert_eq!(Simulation::new(&both).run().unwrap().correct, Some(true));
     for state in reachable_states(&both, 100).unwrap() {
         assert_eq!(both.parse_state(&both.state_name(&state)), Some(state));
@@ -105,8 +97,6 @@ fn two_fallbacks_run_side_by_side_only_on_the_same_input() {
 
     let other_x = Both::new(parity(), SlowParity::new(12, 5).unwrap(), |_, _| true);
     assert!(refusal(other_x).contains("same n and x"));
-    let y_second = Both::new(parity(), SlowMajority::new(12, 6, 2, 0).unwrap(), |_, _| {
-        true
-    });
+    let y_second = Both::new(parity(), SlowMajority::new(12, 6, 2, 0).unwrap(), |_, _| true);
     assert!(refusal(y_second).contains("reads Y first"));
 }

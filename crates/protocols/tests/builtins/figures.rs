@@ -39,10 +39,9 @@ fn the_epidemic_and_slow_leader_election_take_their_known_mean_times() {
     for n in [2u32, 3, 50] {
         let others = f64::from(n - 1);
         let harmonic: f64 = (1..n).map(|k| 1.0 / f64::from(k)).sum();
-        for (name, mean) in [
-            ("epidemic", 2.0 * others * harmonic),
-            ("slow-leader", others * others),
-        ] {
+        for (name, mean) in
+            [("epidemic", 2.0 * others * harmonic), ("slow-leader", others * others)]
+        {
             let solved = exact(&build(n.into(), name)).expected_interactions;
             assert!((solved / mean - 1.0).abs() < 1e-12, "{name} at n = {n}");
         }
@@ -63,11 +62,7 @@ fn leader_election_follows_the_law_of_independent_coins() {
     let elected = trials - anomalies(100, "leader-election d=1", trials);
     assert!(fits_probability(elected, trials, one_leader_left(100, 8)));
     for wrong_rounds in [7, 9] {
-        assert!(!fits_probability(
-            elected,
-            trials,
-            one_leader_left(100, wrong_rounds)
-        ));
+        assert!(!fits_probability(elected, trials, one_leader_left(100, wrong_rounds)));
     }
 }
 

@@ -69,10 +69,7 @@ fn random_decimals_agree_with_integer_arithmetic() {
         let digits = value.to_string();
         let (whole, fraction) = digits.split_at(rng.random_range(0..=digits.len()));
         let places = fraction.len() as u32;
-        assert_eq!(
-            parse_count(&format!("{whole}.{fraction}e{places}")),
-            Ok(value)
-        );
+        assert_eq!(parse_count(&format!("{whole}.{fraction}e{places}")), Ok(value));
 
         let product = u128::from(value) * u128::from(n) / 10u128.pow(places);
         let decimal = format!("{whole}.{fraction}");

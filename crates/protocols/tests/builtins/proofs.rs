@@ -13,17 +13,8 @@ use crate::support::{build, prove};
 
 #[test]
 fn the_efficient_protocols_are_stable_and_silent_for_two_agents() {
-    for line in [
-        "parity",
-        "parity wide=true",
-        "congruence m=3",
-        "count",
-        "remainder m=2",
-    ] {
-        for (c, x) in [1, 2, 3, 6]
-            .into_iter()
-            .flat_map(|c| [(c, 0), (c, 1), (c, 2)])
-        {
+    for line in ["parity", "parity wide=true", "congruence m=3", "count", "remainder m=2"] {
+        for (c, x) in [1, 2, 3, 6].into_iter().flat_map(|c| [(c, 0), (c, 1), (c, 2)]) {
             prove(2, &format!("{line} c={c} x={x}"));
         }
     }

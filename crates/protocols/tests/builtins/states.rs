@@ -48,9 +48,7 @@ fn field(protocol: &Builtin, state: &State, name: &str) -> String {
 }
 
 fn pairs(states: &[State]) -> impl Iterator<Item = (&State, &State)> {
-    states
-        .iter()
-        .flat_map(move |a| states.iter().map(move |b| (a, b)))
+    states.iter().flat_map(move |a| states.iter().map(move |b| (a, b)))
 }
 
 fn assert_names_parse_back(protocol: &Builtin, states: &[State]) {
@@ -95,12 +93,9 @@ fn followers_in_one_round_need_no_cargo() {
     let mut tried = 0;
     let groups = neighbours_in_runs(&protocol);
     for states in &groups {
-        let followers = states
-            .iter()
-            .filter(|s| field(&protocol, s, "role") == "follower");
-        let rounds: Vec<_> = followers
-            .map(|s| (round(s), protocol.without_cargo(s).unwrap()))
-            .collect();
+        let followers = states.iter().filter(|s| field(&protocol, s, "role") == "follower");
+        let rounds: Vec<_> =
+            followers.map(|s| (round(s), protocol.without_cargo(s).unwrap())).collect();
         for (round_a, a) in &rounds {
             for (_, b) in rounds.iter().filter(|(round_b, _)| round_a == round_b) {
                 assert_ne!(protocol.transition(a, b), Transition::NeedsCargo);
@@ -207,15 +202,10 @@ fn a_name_of_no_state_is_refused() {
 fn progress_names_the_latest_stage() {
     let protocol = build(100, "parity");
     let progress = |names: &[&str]| {
-        let counts = names
-            .iter()
-            .map(|name| (protocol.parse_state(name).unwrap(), 1));
+        let counts = names.iter().map(|name| (protocol.parse_state(name).unwrap(), 1));
         protocol.progress(&Vec::from_iter(counts)).unwrap()
     };
     assert_eq!(progress(&["r0/L0/idle/X"]), ("leader-election".into(), 0.0));
-    assert_eq!(
-        progress(&["r38/F/0/X", "r39/F/0/X"]),
-        ("majority".into(), 0.25)
-    );
+    assert_eq!(progress(&["r38/F/0/X", "r39/F/0/X"]), ("majority".into(), 0.25));
     assert_eq!(progress(&["r9/F/H/X", "fallback/L1"]).0, "fallback");
 }

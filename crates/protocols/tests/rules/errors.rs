@@ -7,10 +7,7 @@ use crate::load;
 #[track_caller]
 fn assert_refused(text: impl AsRef<[u8]>, place: &str, words: &str) {
     let error = load(text, Some(101), None).expect_err(words);
-    assert!(
-        error.starts_with(&format!("test.rules:{place}")) && error.contains(words),
-        "{error}"
-    );
+    assert!(error.starts_with(&format!("test.rules:{place}")) && error.contains(words), "{error}");
 }
 
 #[test]
@@ -18,11 +15,7 @@ fn a_faulty_line_is_refused_at_its_line_and_column() {
     for (line, column, words) in [
         ("init Alpah=rest", 6, "did you mean `Alpha`?"),
         ("output true: Alpha, b", 21, "did you mean `B`?"),
-        (
-            "Alpha + B -> B + B",
-            14,
-            "another certain outcome on line 1",
-        ),
+        ("Alpha + B -> B + B", 14, "another certain outcome on line 1"),
         ("Alpha + B -> B + B @ 0.25", 22, "add up to 1.25"),
         ("B + C -> B", 10, "right side has 1 agent;"),
         ("2B + C -> 2C", 1, "left side has 3 agents"),
@@ -58,36 +51,16 @@ fn a_faulty_line_is_refused_at_its_line_and_column() {
         ("expect B > C", 1, "no state has the expected output"),
         ("expect B >", 1, "no sum"),
     ] {
-        assert_refused(
-            format!("Alpha + B -> 2C\r\n\r\n{line}"),
-            &format!("3:{column}: "),
-            words,
-        );
+        assert_refused(format!("Alpha + B -> 2C\r\n\r\n{line}"), &format!("3:{column}: "), words);
     }
 }
 
 #[test]
 fn lines_that_contradict_each_other_are_refused() {
-    assert_refused(
-        "2A -> 2B\norder symmetric\norder asymmetric",
-        "3:7",
-        "keep one",
-    );
-    assert_refused(
-        "2A -> 2B\noutput 1: A\noutput 2: B A",
-        "3:13",
-        "already has the output 1",
-    );
-    assert_refused(
-        "2A -> 2B\noutput 1: A\nexpect 1\nexpect 2",
-        "4:1",
-        "keep one",
-    );
-    assert_refused(
-        "0 + 1 -> 1 + 1\nexpect 1 > 0",
-        "2:8",
-        "both a state and a number",
-    );
+    assert_refused("2A -> 2B\norder symmetric\norder asymmetric", "3:7", "keep one");
+    assert_refused("2A -> 2B\noutput 1: A\noutput 2: B A", "3:13", "already has the output 1");
+    assert_refused("2A -> 2B\noutput 1: A\nexpect 1\nexpect 2", "4:1", "keep one");
+    assert_refused("0 + 1 -> 1 + 1\nexpect 1 > 0", "2:8", "both a state and a number");
 }
 
 #[test]
@@ -112,20 +85,10 @@ fn counts_given_apart_are_checked_like_the_files_own() {
 
 #[test]
 fn a_file_past_a_limit_is_refused() {
-    let states: String = (0..=100_000)
-        .map(|state| format!("states s{state}\n"))
-        .collect();
+    let states: String = (0..=100_000).map(|state| format!("states s{state}\n")).collect();
     assert_refused(states, "100001:8", "more than 100000 states");
-    assert_refused(
-        "2A -> 2B @ 1e-9\n".repeat(10_001),
-        "10001:",
-        "more than 10000 outcomes",
-    );
-    assert_refused(
-        format!("A + {} -> 2A", "x".repeat(1001)),
-        "1:5",
-        "1000 characters",
-    );
+    assert_refused("2A -> 2B @ 1e-9\n".repeat(10_001), "10001:", "more than 10000 outcomes");
+    assert_refused(format!("A + {} -> 2A", "x".repeat(1001)), "1:5", "1000 characters");
     assert_refused("2A->2B\n".repeat(5_000_001), "5000001:1", "5000000 rules");
     assert_refused("x ".repeat(3 << 20), "1:1", "4 MiB");
     assert_refused(vec![0; MAX_FILE_BYTES + 1], "", "256 MiB");

@@ -15,9 +15,7 @@ const PIECES: &[&str] = &[
 ];
 
 fn jumble(rng: &mut Xoshiro256PlusPlus, most: usize) -> String {
-    (0..rng.random_range(0..=most))
-        .map(|_| *PIECES.choose(rng).unwrap())
-        .collect()
+    (0..rng.random_range(0..=most)).map(|_| *PIECES.choose(rng).unwrap()).collect()
 }
 
 /// Random rules on states with random names.
@@ -42,10 +40,7 @@ impl Table {
                 }
             }
         };
-        Self {
-            rules: (0..q * q).map(&mut rule).collect(),
-            names,
-        }
+        Self { rules: (0..q * q).map(&mut rule).collect(), names }
     }
 }
 
@@ -58,10 +53,8 @@ impl Protocol for Table {
 
     fn transition(&self, a: &String, b: &String) -> Transition<String> {
         let [i, j] = [a, b].map(|name| self.names.binary_search(name).unwrap());
-        named(&self.rules[i * self.names.len() + j], |state| {
-            self.names[*state].clone()
-        })
-        .simplified(a, b)
+        named(&self.rules[i * self.names.len() + j], |state| self.names[*state].clone())
+            .simplified(a, b)
     }
 
     fn state_name(&self, state: &String) -> String {
@@ -72,12 +65,9 @@ impl Protocol for Table {
 fn named<S>(transition: &Transition<S>, name: impl Fn(&S) -> String) -> Transition<String> {
     match transition {
         Transition::To(c, d) => Transition::To(name(c), name(d)),
-        Transition::Random(outcomes) => Transition::Random(
-            outcomes
-                .iter()
-                .map(|(p, c, d)| (*p, name(c), name(d)))
-                .collect(),
-        ),
+        Transition::Random(outcomes) => {
+            Transition::Random(outcomes.iter().map(|(p, c, d)| (*p, name(c), name(d))).collect())
+        }
         _ => Transition::Null,
     }
 }
@@ -89,30 +79,19 @@ fn any_protocol_with_any_names_survives_writing_and_reading() {
         let table = Table::random(&mut rng);
         let text = rules::write(&table, 4).unwrap();
         let read = load(&text, None, None).unwrap_or_else(|error| panic!("{error}\n{text}"));
-        let state = |name: &String| {
-            read.parse_state(name)
-                .unwrap_or_else(|| panic!("{name}\n{text}"))
-        };
+        let state =
+            |name: &String| read.parse_state(name).unwrap_or_else(|| panic!("{name}\n{text}"));
         for a in &table.names {
             for b in &table.names {
-                let found = named(&read.transition(&state(a), &state(b)), |state| {
-                    read.state_name(state)
-                });
+                let found =
+                    named(&read.transition(&state(a), &state(b)), |state| read.state_name(state));
                 assert_eq!(found, table.transition(a, b), "{text}");
             }
         }
-        let initial: Vec<_> = table
-            .initial()
-            .iter()
-            .map(|(name, count)| (state(name), *count))
-            .collect();
+        let initial: Vec<_> =
+            table.initial().iter().map(|(name, count)| (state(name), *count)).collect();
         assert_eq!(read.initial(), initial);
-        assert_eq!(
-            load(&text, None, Some(&read.init_text()))
-                .unwrap()
-                .initial(),
-            initial
-        );
+        assert_eq!(load(&text, None, Some(&read.init_text())).unwrap().initial(), initial);
     }
 }
 
@@ -126,11 +105,8 @@ fn a_damaged_file_is_refused_by_name_or_has_a_canonical_text_that_reads_back() {
         for _ in 0..rng.random_range(1..3) {
             let start = rng.random_range(0..bytes.len());
             let end = bytes.len().min(start + rng.random_range(0..4));
-            let damage = if rng.random_bool(0.1) {
-                vec![rng.random()]
-            } else {
-                jumble(&mut rng, 3).into()
-            };
+            let damage =
+                if rng.random_bool(0.1) { vec![rng.random()] } else { jumble(&mut rng, 3).into() };
             bytes.splice(start..end, damage);
         }
         match load(&bytes, Some(100), None) {
@@ -140,9 +116,7 @@ fn a_damaged_file_is_refused_by_name_or_has_a_canonical_text_that_reads_back() {
                     load(&text, None, None).unwrap_or_else(|error| panic!("{error}\n{text}"));
                 let settled = again.canonical_text();
                 assert!(
-                    text.lines()
-                        .filter(|line| !line.starts_with('#'))
-                        .eq(settled.lines()),
+                    text.lines().filter(|line| !line.starts_with('#')).eq(settled.lines()),
                     "{text}\n{settled}"
                 );
                 accepted += 1;
@@ -153,8 +127,5 @@ fn a_damaged_file_is_refused_by_name_or_has_a_canonical_text_that_reads_back() {
             }
         }
     }
-    assert!(
-        accepted > 1000 && refused > 1000,
-        "{accepted} accepted, {refused} refused"
-    );
+    assert!(accepted > 1000 && refused > 1000, "{accepted} accepted, {refused} refused");
 }

@@ -46,52 +46,19 @@ fn every_way_of_typing_gives_the_same_protocol() {
             ],
         ),
         (" ", &["\t", "\u{A0}", "\u{202F}", "   ", "\u{200B} "]),
-        (
-            " -> ",
-            &[
-                "->",
-                "-->",
-                " → ",
-                "→",
-                "⟶",
-                " => ",
-                " –> ",
-                "—>",
-                " \\to ",
-                " \\rightarrow ",
-            ],
-        ),
+        (" -> ", &["->", "-->", " → ", "→", "⟶", " => ", " –> ", "—>", " \\to ", " \\rightarrow "]),
         (" + ", &["+", ", ", " +", "+ "]),
-        (
-            "U + U",
-            &["2U", "2 U", "2*U", "1U + 1 U", "\"U\" + “U”", "2\"U\""],
-        ),
+        ("U + U", &["2U", "2 U", "2*U", "1U + 1 U", "\"U\" + “U”", "2\"U\""]),
         ("α + α", &["2α"]),
-        (
-            " @ 0.5",
-            &[
-                "@.5", " @ 1/2", " @ 1 / 2", " @ 50%", " @ 50 %", " @ 5E-1", " @ 0,5",
-            ],
-        ),
+        (" @ 0.5", &["@.5", " @ 1/2", " @ 1 / 2", " @ 50%", " @ 50 %", " @ 5E-1", " @ 0,5"]),
         ("init ", &["INIT ", "Init: "]),
         ("order symmetric", &["Order: Symmetric", "", "α + B -> 2U"]),
         ("output true:", &["OUTPUT True :", "output true ="]),
-        (
-            "α=51%, B=rest",
-            &[
-                "α = 51 %; B = Rest",
-                "α: 51, B: 49,",
-                "α=5.1e+1\ninit B=rest",
-            ],
-        ),
+        ("α=51%, B=rest", &["α = 51 %; B = Rest", "α: 51, B: 49,", "α=5.1e+1\ninit B=rest"]),
     ];
     for (old, spellings) in ways {
         for new in *spellings {
-            assert_eq!(
-                meaning(CLEAN.replace(old, new)),
-                meaning(CLEAN),
-                "{old:?} as {new:?}"
-            );
+            assert_eq!(meaning(CLEAN.replace(old, new)), meaning(CLEAN), "{old:?} as {new:?}");
         }
     }
 }
@@ -114,11 +81,7 @@ fn the_names_that_papers_use_are_single_states() {
             format!("init {typed}=rest\noutput 1: {typed}\n{typed} + {typed} -> Z + {typed}");
         let protocol = load(&text, Some(5), None).unwrap();
         assert_eq!(protocol.state_name(&protocol.initial()[0].0), name);
-        assert_eq!(
-            protocol.canonical_text().matches("->").count(),
-            1,
-            "{typed}"
-        );
+        assert_eq!(protocol.canonical_text().matches("->").count(), 1, "{typed}");
         assert_eq!(meaning(&text), meaning(meaning(&text)));
     }
     assert_eq!(

@@ -46,19 +46,17 @@ impl Agents {
         let (mut done, mut effective) = (0, 0);
         self.slots.fit(chain.table.len());
         while done < length {
-            let pairs = self.schedule.upcoming(&mut chain.rng, n, length - done);
-            let (applied, changes) = self.slots.apply(pairs, chain.table.grid());
-            let stopped_at = pairs
-                .get(applied)
-                .map(|pair| pair.map(|agent| agent as usize));
-            self.schedule
-                .consume(applied + usize::from(stopped_at.is_some()));
+            let pairs = self.schedule.upcoming(&mut chain.rng, n as u32);
+            let wanted = pairs.len().min((length - done).min(u64::BITS.into()) as usize);
+            let (applied, changes) = self.slots.apply(pairs, wanted, chain.table.grid());
+            let stopped_at = pairs[..wanted].get(applied).map(|pair| pair.agents());
+            self.schedule.consume(applied + usize::from(stopped_at.is_some()));
             done += applied as u64;
             if changes != 0 {
                 effective += u64::from(changes.count_ones());
                 chain.last_change = start + u128::from(done - u64::from(changes.trailing_zeros()));
             }
-            let Some([i, j]) = stopped_at else { continue };
+            let Some((i, j)) = stopped_at else { continue };
             let (i, j) = if chain.tuning.has(Fault::LowerAgentInitiates) {
                 (i.min(j), i.max(j))
             } else {
@@ -96,10 +94,7 @@ impl Agents {
             self.fill(chain)?;
         }
         if let Some((a, b)) = pair {
-            self.witness = self
-                .slots
-                .find(a, b)
-                .expect("the census counted these agents");
+            self.witness = self.slots.find(a, b).expect("the census counted these agents");
         }
         Ok(())
     }

@@ -30,12 +30,8 @@ impl Batch {
     ) -> Result<(), Error> {
         let free = free_run(&mut chain.rng, chain.population).min(room);
         pairing.begin(chain);
-        pairing
-            .fresh
-            .draw(&mut chain.rng, free, &mut self.initiators);
-        pairing
-            .fresh
-            .draw(&mut chain.rng, free, &mut self.responders);
+        pairing.fresh.draw(&mut chain.rng, free, &mut self.initiators);
+        pairing.fresh.draw(&mut chain.rng, free, &mut self.responders);
         self.touched.clear();
         let urns = [&mut self.initiators, &mut self.responders];
         pairing.meet(chain, urns, Keep::BOTH, &mut self.touched)?;
@@ -62,11 +58,7 @@ impl Batch {
     fn draw_collision(&mut self, chain: &mut Chain, fresh: &mut Urn) -> (Slot, Slot) {
         let one_sided = real(fresh.total);
         let biased = chain.tuning.has(Fault::BatchCollidesWithFreshOnly) && fresh.total > 0;
-        let both_touched = if biased {
-            0.0
-        } else {
-            real(self.touched.total - 1)
-        };
+        let both_touched = if biased { 0.0 } else { real(self.touched.total - 1) };
         let rng = &mut chain.rng;
         let kind = unit(rng) * (2.0 * one_sided + both_touched);
         let touched = self.touched.draw_one(rng);

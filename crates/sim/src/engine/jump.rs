@@ -117,10 +117,7 @@ impl Jump {
     #[inline]
     fn pick_pair(&self, chain: &mut Chain) -> (usize, usize) {
         loop {
-            let initiator = find(
-                unit(&mut chain.rng) * self.total,
-                self.weights.iter().copied(),
-            );
+            let initiator = find(unit(&mut chain.rng) * self.total, self.weights.iter().copied());
             // Rounding can leave a draw just beyond the last weight.
             let Some(i) = initiator else { continue };
             let responders = self.counts.iter().enumerate().map(|(j, count)| {
@@ -139,12 +136,8 @@ impl Jump {
         self.counts[to] += 1.0;
         let column = |place: usize| self.effective[place * self.stride..].as_chunks::<LANES>().0;
         let columns = column(to).iter().zip(column(from));
-        for (partners, (gained, lost)) in self
-            .partners
-            .as_chunks_mut::<LANES>()
-            .0
-            .iter_mut()
-            .zip(columns)
+        for (partners, (gained, lost)) in
+            self.partners.as_chunks_mut::<LANES>().0.iter_mut().zip(columns)
         {
             for lane in 0..LANES {
                 partners[lane] += f64::from(gained[lane] - lost[lane]);
@@ -163,18 +156,10 @@ impl Jump {
     #[inline]
     fn weigh(&mut self) {
         let mut sums = [0.0; LANES];
-        let factors = self
-            .counts
-            .as_chunks::<LANES>()
-            .0
-            .iter()
-            .zip(self.partners.as_chunks::<LANES>().0);
-        for (weights, (counts, partners)) in self
-            .weights
-            .as_chunks_mut::<LANES>()
-            .0
-            .iter_mut()
-            .zip(factors)
+        let factors =
+            self.counts.as_chunks::<LANES>().0.iter().zip(self.partners.as_chunks::<LANES>().0);
+        for (weights, (counts, partners)) in
+            self.weights.as_chunks_mut::<LANES>().0.iter_mut().zip(factors)
         {
             for lane in 0..LANES {
                 weights[lane] = counts[lane] * partners[lane];
@@ -187,10 +172,7 @@ impl Jump {
     /// Gives a slot an empty place, that of a dead state if there is one.
     #[inline(never)]
     fn open(&mut self, chain: &mut Chain, slot: Slot) -> usize {
-        let place = match self.counts[..self.slots.len()]
-            .iter()
-            .position(|&count| count == 0.0)
-        {
+        let place = match self.counts[..self.slots.len()].iter().position(|&count| count == 0.0) {
             Some(place) => {
                 self.place_of[std::mem::replace(&mut self.slots[place], slot) as usize] = NO_PLACE;
                 place
@@ -225,9 +207,8 @@ impl Jump {
         if places > self.stride {
             let stride = (places + places / 4).next_multiple_of(LANES);
             let mut effective = vec![0.0; stride * stride];
-            for (new, old) in effective
-                .chunks_mut(stride)
-                .zip(self.effective.chunks(self.stride.max(1)))
+            for (new, old) in
+                effective.chunks_mut(stride).zip(self.effective.chunks(self.stride.max(1)))
             {
                 new[..old.len()].copy_from_slice(old);
             }

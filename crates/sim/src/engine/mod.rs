@@ -36,13 +36,7 @@ pub enum Engine {
 
 impl Engine {
     /// Every engine.
-    pub const ALL: &[Self] = &[
-        Self::Auto,
-        Self::Agents,
-        Self::Jump,
-        Self::Batch,
-        Self::Forest,
-    ];
+    pub const ALL: &[Self] = &[Self::Auto, Self::Agents, Self::Jump, Self::Batch, Self::Forest];
 
     fn name(self) -> &'static str {
         match self {
@@ -66,8 +60,6 @@ impl FromStr for Engine {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         let known = Self::ALL.iter().find(|engine| engine.name() == name);
-        known
-            .copied()
-            .ok_or_else(|| Error::UnknownEngine(name.to_owned()))
+        known.copied().ok_or_else(|| Error::UnknownEngine(name.to_owned()))
     }
 }

@@ -2,6 +2,13 @@
 
 use headcount_core::table::{Entry, Slot};
 
+use super::schedule::Pair;
+
+/// Arrays beyond this many bytes miss the inner caches.
+const CACHED_BYTES: usize = 1 << 17;
+/// How many pairs ahead such an array's agents are fetched.
+const LOOKAHEAD: usize = 20;
+
 pub(super) enum SlotArray {
     Bytes(Vec<u8>),
     Shorts(Vec<u16>),
@@ -87,43 +94,61 @@ impl SlotArray {
             }
             rest.iter().for_each(|cell| lanes[cell.slot() as usize][0] += 1);
         });
-        lanes
-            .iter()
-            .map(|lanes| u64::from(lanes.iter().sum::<u32>()))
-            .collect()
+        lanes.iter().map(|lanes| u64::from(lanes.iter().sum::<u32>())).collect()
     }
 
-    /// Applies up to 64 pairs, and stops before the first whose entry is not plain. Returns how
-    /// many it applied, and a bit for each that changed something, the last one lowest.
+    /// Applies the first `length <= 64` pairs, but stops before one whose entry is not plain.
+    /// Returns how many it applied, and a bit for each that changed something, the last one lowest.
     #[inline]
-    pub fn apply(&mut self, pairs: &[[u32; 2]], (grid, shift): (&[Entry], u32)) -> (usize, u64) {
-        with_cells!(self, cells => apply(cells, pairs, grid, 1 << shift))
+    pub fn apply(
+        &mut self,
+        pairs: &[Pair],
+        length: usize,
+        (grid, shift): (&[Entry], u32),
+    ) -> (usize, u64) {
+        with_cells!(self, cells => if size_of_val(cells.as_slice()) > CACHED_BYTES {
+            apply::<_, true>(cells, pairs, length, grid, 1 << shift)
+        } else {
+            apply::<_, false>(cells, pairs, length, grid, 1 << shift)
+        })
     }
 }
 
 #[inline(never)]
-fn apply<C: Cell>(
+fn apply<C: Cell, const PREFETCH: bool>(
     cells: &mut [C],
-    pairs: &[[u32; 2]],
+    pairs: &[Pair],
+    length: usize,
     grid: &[Entry],
     width: usize,
 ) -> (usize, u64) {
-    let mut changes = 0;
-    for (done, &[i, j]) in pairs.iter().enumerate() {
-        let (a, b) = (
-            cells[i as usize].slot() as usize,
-            cells[j as usize].slot() as usize,
-        );
-        let Some(&entry) = grid.get(a * width + b).filter(|_| b < width) else {
-            return (done, changes);
-        };
-        let Some((c, d)) = entry.plain() else {
-            return (done, changes);
-        };
-        (cells[i as usize], cells[j as usize]) = (C::of(c), C::of(d));
+    let mut ahead = pairs.get(LOOKAHEAD..).unwrap_or_default().iter();
+    let (mut changes, mut left) = (0, &pairs[..length]);
+    while let [pair, rest @ ..] = left {
+        if PREFETCH && let Some(later) = ahead.next() {
+            let (i, j) = later.agents();
+            prefetch(cells.as_ptr().wrapping_add(i));
+            prefetch(cells.as_ptr().wrapping_add(j));
+        }
+        let (i, j) = pair.agents();
+        let (a, b) = (cells[i].slot() as usize, cells[j].slot() as usize);
+        let Some(&entry) = grid.get(a * width + b).filter(|_| b < width) else { break };
+        let Some((c, d)) = entry.plain() else { break };
+        (cells[i], cells[j]) = (C::of(c), C::of(d));
         changes = 2 * changes + u64::from(entry.changes());
+        left = rest;
     }
-    (pairs.len(), changes)
+    (length - left.len(), changes)
+}
+
+#[inline(always)]
+fn prefetch<C>(_address: *const C) {
+    #[cfg(target_arch = "x86_64")]
+    #[expect(unsafe_code, reason = "safe Rust has no prefetch")]
+    // SAFETY: SSE is part of x86-64, and a prefetch reads nothing, whatever the address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast());
+    }
 }
 
 trait Cell: Copy + Into<Slot> {

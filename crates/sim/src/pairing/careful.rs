@@ -39,21 +39,14 @@ impl Pairing {
                 for (c, d, mark, count) in outcomes.drain(..) {
                     for (slot, keep) in [(c, keep.initiators), (d, keep.responders)] {
                         if keep {
-                            kept.add(
-                                Group {
-                                    slot,
-                                    earlier: Some(mark),
-                                },
-                                count,
-                            );
+                            kept.add(Group { slot, earlier: Some(mark) }, count);
                         } else {
                             chain.add(slot, count);
                         }
                     }
                     // A hub's first interaction is logged along with its second.
                     if keep.initiators == keep.responders {
-                        self.log
-                            .add_strands([None, a.earlier.or(b.earlier), Some(mark)], count);
+                        self.log.add_strands([None, a.earlier.or(b.earlier), Some(mark)], count);
                     }
                 }
             },
@@ -87,11 +80,7 @@ fn split(
     {
         let (mut left, mut chance_left) = (count, 1.0);
         for &(p, c, d) in choices {
-            let share = if p < chance_left {
-                p / chance_left
-            } else {
-                1.0
-            };
+            let share = if p < chance_left { p / chance_left } else { 1.0 };
             let chosen = binomial(&mut chain.rng, left, share);
             outcomes.push((c, d, Mark::Change, chosen));
             left -= chosen;

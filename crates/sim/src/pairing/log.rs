@@ -31,11 +31,7 @@ impl Log {
 
     #[inline]
     pub fn add_strands(&mut self, strand: Strand, count: u64) {
-        if count == 0
-            || strand
-                .iter()
-                .all(|mark| matches!(mark, None | Some(Mark::Null)))
-        {
+        if count == 0 || strand.iter().all(|mark| matches!(mark, None | Some(Mark::Null))) {
             return;
         }
         self.signalled |= signals(&strand);
@@ -116,14 +112,9 @@ fn visit_in_order(
     times.clear();
     times.extend(marks.iter().map(|_| unit(rng)));
     times.sort_unstable_by(f64::total_cmp);
-    times
-        .iter()
-        .zip(marks)
-        .for_each(|(&time, &mark)| visit(time, mark));
+    times.iter().zip(marks).for_each(|(&time, &mark)| visit(time, mark));
 }
 
 fn signals(strand: &Strand) -> bool {
-    strand
-        .iter()
-        .any(|mark| matches!(mark, Some(Mark::Signal(_))))
+    strand.iter().any(|mark| matches!(mark, Some(Mark::Signal(_))))
 }

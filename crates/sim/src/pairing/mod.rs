@@ -28,22 +28,10 @@ pub(crate) struct Keep {
 }
 
 impl Keep {
-    pub const NONE: Self = Self {
-        initiators: false,
-        responders: false,
-    };
-    pub const INITIATORS: Self = Self {
-        initiators: true,
-        responders: false,
-    };
-    pub const RESPONDERS: Self = Self {
-        initiators: false,
-        responders: true,
-    };
-    pub const BOTH: Self = Self {
-        initiators: true,
-        responders: true,
-    };
+    pub const NONE: Self = Self { initiators: false, responders: false };
+    pub const INITIATORS: Self = Self { initiators: true, responders: false };
+    pub const RESPONDERS: Self = Self { initiators: false, responders: true };
+    pub const BOTH: Self = Self { initiators: true, responders: true };
 }
 
 /// The working state of one batch. Agents go from `fresh` through meetings back to the chain.
@@ -98,13 +86,7 @@ impl Pairing {
         self.fresh.clear();
         let mut take = |slot: Slot| {
             if let Some(count) = chain.counts.get_mut(slot as usize) {
-                self.fresh.add(
-                    Group {
-                        slot,
-                        earlier: None,
-                    },
-                    std::mem::take(count),
-                );
+                self.fresh.add(Group { slot, earlier: None }, std::mem::take(count));
             }
         };
         if self.careful {
@@ -130,8 +112,7 @@ impl Pairing {
         if self.careful {
             return self.meet_carefully(chain, [initiators, responders], keep, kept);
         }
-        self.views
-            .meet(chain, [initiators, responders], keep, kept, &mut self.line);
+        self.views.meet(chain, [initiators, responders], keep, kept, &mut self.line);
         Ok(())
     }
 

@@ -76,11 +76,7 @@ impl Views {
     /// The same, for an agent from each of two urns.
     pub(super) fn suffice_between(&self, first: &Urn, second: &Urn) -> bool {
         let meets = |a, b| first.has(a) && second.has(b);
-        !self.hopeless
-            && !self
-                .special
-                .iter()
-                .any(|&(a, b)| meets(a, b) || meets(b, a))
+        !self.hopeless && !self.special.iter().any(|&(a, b)| meets(a, b) || meets(b, a))
     }
 
     /// Whether swapping initiator and responder always swaps the results.
@@ -101,12 +97,8 @@ impl Views {
     /// A state that a batch will hardly hit counts as a fraction, since its draws end early.
     pub fn draws(&self, chain: &Chain) -> (f64, f64) {
         let weight = |count: u64| if count < RARE { 0.3 } else { 1.0 };
-        let weigh = |members: &[Slot]| {
-            members
-                .iter()
-                .map(|&slot| weight(chain.count(slot)))
-                .sum::<f64>()
-        };
+        let weigh =
+            |members: &[Slot]| members.iter().map(|&slot| weight(chain.count(slot))).sum::<f64>();
         let mut by_view = vec![0; self.view_count];
         for &slot in &self.members {
             by_view[self.place_of[slot as usize].1 as usize] += chain.count(slot);
@@ -116,26 +108,16 @@ impl Views {
             (weigh(&self.members[deal.members.clone()]) - 1.0).max(0.0)
                 * (deal.bins.len() as f64 - 1.0).min(views)
         };
-        (
-            weigh(&self.members),
-            (views - 1.0).powi(2) + self.deals.iter().map(dealing).sum::<f64>(),
-        )
+        (weigh(&self.members), (views - 1.0).powi(2) + self.deals.iter().map(dealing).sum::<f64>())
     }
 
     /// The share of ordered pairs of agents that are effective. All live states must be members.
     pub fn share(&self, chain: &Chain) -> f64 {
-        let counts: Vec<f64> = self
-            .members
-            .iter()
-            .map(|&slot| real(chain.count(slot)))
-            .collect();
+        let counts: Vec<f64> = self.members.iter().map(|&slot| real(chain.count(slot))).collect();
         let rows = self.effective.chunks(counts.len()).zip(&counts).enumerate();
         let pairs = rows.map(|(i, (row, count))| {
-            let partners: f64 = row
-                .iter()
-                .zip(&counts)
-                .map(|(&e, count)| f64::from(e) * count)
-                .sum();
+            let partners: f64 =
+                row.iter().zip(&counts).map(|(&e, count)| f64::from(e) * count).sum();
             count * (partners - f64::from(row[i]))
         });
         pairs.sum::<f64>() / (real(chain.population) * real(chain.population - 1))
@@ -180,11 +162,7 @@ impl Views {
             agents += chain.count(slot);
             dead += usize::from(chain.count(slot) == 0);
         }
-        let tolerated = if self.hopeless {
-            0
-        } else {
-            self.members.len() / 3
-        };
+        let tolerated = if self.hopeless { 0 } else { self.members.len() / 3 };
         if self.generation != Some(chain.generation)
             || agents < chain.population
             || dead > tolerated
@@ -232,11 +210,8 @@ impl Views {
             }
         }
         let [rows, columns] = &mut self.by_view;
-        let (cells, tally, views) = (
-            self.cells.as_slice(),
-            self.tally.as_mut_slice(),
-            self.view_count,
-        );
+        let (cells, tally, views) =
+            (self.cells.as_slice(), self.tally.as_mut_slice(), self.view_count);
         pair_up(&mut chain.rng, rows, columns, line, |row, column, count| {
             let [first, second] = cells[row * views + column];
             tally[first as usize] += count;
@@ -257,19 +232,10 @@ impl Views {
                 },
             );
         }
-        for (side, keep) in results
-            .chunks(products)
-            .zip([keep.initiators, keep.responders])
-        {
+        for (side, keep) in results.chunks(products).zip([keep.initiators, keep.responders]) {
             for (&slot, &count) in self.products.iter().zip(side) {
                 if keep {
-                    kept.add(
-                        Group {
-                            slot,
-                            earlier: Some(Mark::Null),
-                        },
-                        count,
-                    );
+                    kept.add(Group { slot, earlier: Some(Mark::Null) }, count);
                 } else {
                     chain.counts[slot as usize] += count;
                 }
@@ -280,9 +246,7 @@ impl Views {
 
     #[inline]
     fn is_member(&self, slot: Slot) -> bool {
-        self.place_of
-            .get(slot as usize)
-            .is_some_and(|place| place.0 != NO_MEMBER)
+        self.place_of.get(slot as usize).is_some_and(|place| place.0 != NO_MEMBER)
     }
 
     fn build(&mut self, chain: &mut Chain, states: Vec<Slot>) {
@@ -338,11 +302,8 @@ impl Views {
             self.members = states;
             return (0..q).map(|i| i..i + 1).collect();
         }
-        let compared = if self.mirrored || chain.tuning.has(Fault::ViewsIgnoreResponders) {
-            q
-        } else {
-            2 * q
-        };
+        let compared =
+            if self.mirrored || chain.tuning.has(Fault::ViewsIgnoreResponders) { q } else { 2 * q };
         let mut view_of = HashMap::with_capacity(q);
         let mut order: Vec<(usize, Slot)> = Vec::with_capacity(q);
         for (row, &slot) in effects.chunks(2 * q).zip(&states) {
@@ -365,17 +326,12 @@ impl Views {
         // By side, then by the member's view, its partner's view, and the member.
         let mut outcomes = Vec::with_capacity(2 * views.len() * self.members.len());
         for side in 0..2 {
-            for (view, partners) in views
-                .iter()
-                .flat_map(|view| views.iter().map(move |other| (view, other)))
+            for (view, partners) in
+                views.iter().flat_map(|view| views.iter().map(move |other| (view, other)))
             {
                 let partner = self.members[partners.start];
                 for &member in &self.members[view.clone()] {
-                    let (a, b) = if side == 0 {
-                        (member, partner)
-                    } else {
-                        (partner, member)
-                    };
+                    let (a, b) = if side == 0 { (member, partner) } else { (partner, member) };
                     let (c, d) = chain.table.preview(a, b).plain().unwrap_or((a, b));
                     let slot = if side == 0 { c } else { d };
                     if product_of[slot as usize] == NO_MEMBER {
@@ -392,21 +348,12 @@ impl Views {
         for side in 0..2 {
             let offset = (side * products) as u32;
             for (index, view) in views.iter().enumerate() {
-                let mut deal = Deal {
-                    side,
-                    members: view.clone(),
-                    bins: bins..bins,
-                    targets: Vec::new(),
-                };
+                let mut deal =
+                    Deal { side, members: view.clone(), bins: bins..bins, targets: Vec::new() };
                 for partner in 0..v {
-                    let effect = rest
-                        .split_off(..view.len())
-                        .expect("one outcome per member and view");
-                    let cell = if side == 0 {
-                        index * v + partner
-                    } else {
-                        partner * v + index
-                    };
+                    let effect =
+                        rest.split_off(..view.len()).expect("one outcome per member and view");
+                    let cell = if side == 0 { index * v + partner } else { partner * v + index };
                     self.cells[cell][side] = match effect {
                         [product] => product + offset,
                         _ => (2 * products + deal.bin(effect, offset)) as u32,
@@ -419,12 +366,8 @@ impl Views {
             }
         }
         self.tally.resize(2 * products + bins, 0);
-        self.by_member
-            .iter_mut()
-            .for_each(|counts| counts.resize(self.members.len(), 0));
-        self.by_view
-            .iter_mut()
-            .for_each(|counts| counts.resize(v, 0));
+        self.by_member.iter_mut().for_each(|counts| counts.resize(self.members.len(), 0));
+        self.by_view.iter_mut().for_each(|counts| counts.resize(v, 0));
     }
 }
 

@@ -134,16 +134,9 @@ mod tests {
                 let z = (t * deviation + 0.5) / (deviation + WIDENING);
                 let tail = TAIL_DEPTH + TAIL_RATE * (z - TAIL_START);
                 let normal = 0.5 * z.min(TAIL_START).powi(2);
-                let depth = if z > TAIL_START {
-                    tail.max(normal)
-                } else {
-                    normal
-                };
+                let depth = if z > TAIL_START { tail.max(normal) } else { normal };
                 let bernstein = t * t / (2.0 + 2.0 * t / deviation / 3.0);
-                assert!(
-                    depth - LIFT / deviation <= bernstein,
-                    "σ = {deviation}, t = {t}"
-                );
+                assert!(depth - LIFT / deviation <= bernstein, "σ = {deviation}, t = {t}");
             }
         }
     }

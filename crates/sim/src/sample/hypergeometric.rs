@@ -13,21 +13,9 @@ pub fn hypergeometric(rng: &mut Rng, total: u64, marked: u64, drawn: u64) -> u64
     debug_assert!(marked <= total && drawn <= total);
     let (rarer_kind, smaller_side) = (marked.min(total - marked), drawn.min(total - drawn));
     let (few, many) = (rarer_kind.min(smaller_side), rarer_kind.max(smaller_side));
-    let corner = if few == 0 {
-        0
-    } else {
-        smallest_cell(rng, total, many, few)
-    };
-    let on_smaller_side = if rarer_kind == marked {
-        corner
-    } else {
-        smaller_side - corner
-    };
-    if smaller_side == drawn {
-        on_smaller_side
-    } else {
-        marked - on_smaller_side
-    }
+    let corner = if few == 0 { 0 } else { smallest_cell(rng, total, many, few) };
+    let on_smaller_side = if rarer_kind == marked { corner } else { smaller_side - corner };
+    if smaller_side == drawn { on_smaller_side } else { marked - on_smaller_side }
 }
 
 /// The case `0 < few <= many <= total / 2`.
@@ -41,13 +29,7 @@ fn smallest_cell(rng: &mut Rng, total: u64, many: u64, few: u64) -> u64 {
     let (p, r) = ((large + 1.0) * inverse, (small + 1.0) * inverse);
     let centre = (small + 1.0) * p;
     let variance = centre * ((1.0 - p) * (1.0 - r));
-    Bell {
-        centre,
-        variance,
-        skew: (1.0 - 2.0 * p) * (1.0 - 2.0 * r),
-        max: few,
-    }
-    .sample(rng, |k| {
+    Bell { centre, variance, skew: (1.0 - 2.0 * p) * (1.0 - 2.0 * r), max: few }.sample(rng, |k| {
         [
             (centre, 1.0, k),
             (large + 1.0 - centre, -1.0, many - k),
@@ -78,10 +60,8 @@ pub(super) fn chance_of_none(total: u64, many: u64, few: u64) -> f64 {
     // The four arguments lie in pairs around one middle, so the odd terms of Stirling's series
     // cancel. The even ones differ by outer^j - inner^j, from which outer - inner factors out.
     let inverse = 1.0 / (real(2 * total - many - few) + 1.0);
-    let (outer, inner) = (
-        (real(many + few) * inverse).powi(2),
-        (real(many - few) * inverse).powi(2),
-    );
+    let (outer, inner) =
+        ((real(many + few) * inverse).powi(2), (real(many - few) * inverse).powi(2));
     let (mut sum, mut quotient, mut inner_power, mut j) = (1.0, 1.0, 1.0, 1.0);
     while quotient > 1e-16 {
         j += 1.0;

@@ -18,11 +18,7 @@ pub(super) fn remainder(k: u64) -> f64 {
         }
         table
     });
-    if k < TABULATED as u64 {
-        SMALL[k as usize]
-    } else {
-        series(k)
-    }
+    if k < TABULATED as u64 { SMALL[k as usize] } else { series(k) }
 }
 
 #[inline]
@@ -37,8 +33,5 @@ pub(super) fn entropy(u: f64) -> f64 {
     if u.abs() > 0.02 {
         return (1.0 + u) * u.ln_1p() - u;
     }
-    u * u
-        * (2..=10)
-            .rev()
-            .fold(0.0, |sum, j| 1.0 / f64::from(j * (j - 1)) - u * sum)
+    u * u * (2..=10).rev().fold(0.0, |sum, j| 1.0 / f64::from(j * (j - 1)) - u * sum)
 }

@@ -56,24 +56,12 @@ fn against_hypergeometric(
             / ((k + 1) as f64 * (total + k + 1 - marked - drawn) as f64)
     };
     let range = ((marked + drawn).saturating_sub(total), marked.min(drawn));
-    p_value(
-        draw,
-        range,
-        mean,
-        (mean * (1.0 - p) * (1.0 - r)).sqrt(),
-        ratio,
-    )
+    p_value(draw, range, mean, (mean * (1.0 - p) * (1.0 - r)).sqrt(), ratio)
 }
 
 fn against_binomial(n: u64, p: f64, draw: impl Fn(&mut Rng) -> u64) -> f64 {
     let ratio = |k| (n - k) as f64 / (k + 1) as f64 * p / (1.0 - p);
-    p_value(
-        draw,
-        (0, n),
-        n as f64 * p,
-        (n as f64 * p * (1.0 - p)).sqrt(),
-        ratio,
-    )
+    p_value(draw, (0, n), n as f64 * p, (n as f64 * p * (1.0 - p)).sqrt(), ratio)
 }
 
 #[test]
@@ -100,11 +88,7 @@ fn hypergeometric_draws_follow_their_law() {
         (HUGE, 110_000_000, 100_000_000),
         (HUGE, HUGE - 1_000_000_000, HUGE - 50_000_000),
         (HUGE, HUGE / 2, HUGE / 2),
-        (
-            5_277_655_813_324_800,
-            527_765_581_332_480,
-            52_776_558_133_248,
-        ),
+        (5_277_655_813_324_800, 527_765_581_332_480, 52_776_558_133_248),
     ] {
         let p = against_hypergeometric(case, |rng| hypergeometric(rng, case.0, case.1, case.2));
         assert!(p > SIGNIFICANCE, "{case:?}: p = {p}");
@@ -130,14 +114,7 @@ fn binomial_draws_follow_their_law() {
         assert!(p > SIGNIFICANCE, "{n} at {chance}: p = {p}");
     }
     let rng = &mut Rng::seed_from_u64(1);
-    assert_eq!(
-        [
-            binomial(rng, 9, 0.0),
-            binomial(rng, 9, 1.0),
-            binomial(rng, 0, 0.4)
-        ],
-        [0, 9, 0]
-    );
+    assert_eq!([binomial(rng, 9, 0.0), binomial(rng, 9, 1.0), binomial(rng, 0, 0.4)], [0, 9, 0]);
 }
 
 #[test]
@@ -158,9 +135,7 @@ fn the_chance_of_no_marked_item_is_right_to_twelve_digits() {
         (1 << 50, 1 << 48, 30),
         (1 << 50, 1 << 37, 50_000),
     ] {
-        let log: f64 = (0..few)
-            .map(|i| (-(many as f64) / (total - i) as f64).ln_1p())
-            .sum();
+        let log: f64 = (0..few).map(|i| (-(many as f64) / (total - i) as f64).ln_1p()).sum();
         let error = chance_of_none(total, many, few) / log.exp() - 1.0;
         assert!(error.abs() < 1e-12, "{total}, {many}, {few}: {error}");
     }
@@ -169,9 +144,7 @@ fn the_chance_of_no_marked_item_is_right_to_twelve_digits() {
 fn against_geometric(p: f64, draw: impl Fn(&mut Rng) -> u128) -> f64 {
     let width = (0.1 / p).ceil();
     let beyond = |bin: u128| (bin as f64 * width * (-p).ln_1p()).exp();
-    let law = (0..400)
-        .map(|bin| (bin, beyond(bin) - beyond(bin + 1)))
-        .collect();
+    let law = (0..400).map(|bin| (bin, beyond(bin) - beyond(bin + 1))).collect();
     against_law(&samples(|rng| draw(rng) / width as u128), &law)
 }
 

@@ -12,9 +12,7 @@ const MIN_EXPECTED: f64 = 25.0;
 
 pub fn histogram<K: Ord>(samples: impl IntoIterator<Item = K>) -> BTreeMap<K, u64> {
     let mut counts = BTreeMap::new();
-    samples
-        .into_iter()
-        .for_each(|key| *counts.entry(key).or_default() += 1);
+    samples.into_iter().for_each(|key| *counts.entry(key).or_default() += 1);
     counts
 }
 
@@ -24,16 +22,9 @@ pub fn against_law<K: Ord>(observed: &BTreeMap<K, u64>, law: &BTreeMap<K, f64>) 
         return 0.0;
     }
     let samples = observed.values().sum::<u64>() as f64;
-    let cells = law
-        .iter()
-        .map(|(key, p)| (seen(observed, key), p * samples));
+    let cells = law.iter().map(|(key, p)| (seen(observed, key), p * samples));
     let cells = pool(cells, |(_, expected)| expected >= MIN_EXPECTED);
-    p_value(
-        cells
-            .iter()
-            .map(|(seen, expected)| (seen - expected).powi(2) / expected)
-            .collect(),
-    )
+    p_value(cells.iter().map(|(seen, expected)| (seen - expected).powi(2) / expected).collect())
 }
 
 /// The p-value of two equally large samples having one law.
@@ -42,12 +33,7 @@ pub fn between<K: Ord>(first: &BTreeMap<K, u64>, second: &BTreeMap<K, u64>) -> f
     let keys = histogram(first.keys().chain(second.keys()));
     let cells = keys.keys().map(|key| (seen(first, key), seen(second, key)));
     let cells = pool(cells, |(a, b)| a + b >= 2.0 * MIN_EXPECTED);
-    p_value(
-        cells
-            .iter()
-            .map(|(a, b)| (a - b).powi(2) / (a + b))
-            .collect(),
-    )
+    p_value(cells.iter().map(|(a, b)| (a - b).powi(2) / (a + b)).collect())
 }
 
 fn seen<K: Ord>(observed: &BTreeMap<K, u64>, key: &K) -> f64 {

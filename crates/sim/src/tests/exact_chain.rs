@@ -18,16 +18,10 @@ pub struct Ending {
 impl Ending {
     pub fn of(outcome: &Outcome<usize>, states: usize) -> Self {
         let mut counts = vec![0; states];
-        outcome
-            .counts
-            .iter()
-            .for_each(|&(state, count)| counts[state] = count);
+        outcome.counts.iter().for_each(|&(state, count)| counts[state] = count);
         Self {
             silent_since: outcome.silent.then_some(outcome.interactions),
-            anomaly: outcome
-                .anomaly
-                .clone()
-                .map(|anomaly| (anomaly.interaction, anomaly.cause)),
+            anomaly: outcome.anomaly.clone().map(|anomaly| (anomaly.interaction, anomaly.cause)),
             counts,
         }
     }
@@ -37,11 +31,7 @@ impl Ending {
 pub fn law(toy: &Toy, interactions: u128) -> BTreeMap<Ending, f64> {
     let silent_since = is_silent(toy, &toy.initial).then_some(0);
     let mut law = BTreeMap::from([(
-        Ending {
-            silent_since,
-            anomaly: None,
-            counts: toy.initial.clone(),
-        },
+        Ending { silent_since, anomaly: None, counts: toy.initial.clone() },
         1.0,
     )]);
     for index in 1..=interactions {
@@ -54,12 +44,9 @@ pub fn law(toy: &Toy, interactions: u128) -> BTreeMap<Ending, f64> {
                     after.counts[b] -= 1;
                     after.counts[c] += 1;
                     after.counts[d] += 1;
-                    after.anomaly = after
-                        .anomaly
-                        .or(cause.map(|cause| (index, cause.to_owned())));
-                    after.silent_since = after
-                        .silent_since
-                        .or(is_silent(toy, &after.counts).then_some(index));
+                    after.anomaly = after.anomaly.or(cause.map(|cause| (index, cause.to_owned())));
+                    after.silent_since =
+                        after.silent_since.or(is_silent(toy, &after.counts).then_some(index));
                     *next.entry(after).or_default() += p * chance * share;
                 }
             }
@@ -85,11 +72,7 @@ fn outcomes(toy: &Toy, a: usize, b: usize) -> Vec<(f64, usize, usize, Option<&'s
         Transition::Anomaly(cause, c, d) => vec![(1.0, c, d, Some(cause))],
         Transition::Random(choices) => {
             let rest = 1.0 - choices.iter().map(|choice| choice.0).sum::<f64>();
-            choices
-                .into_iter()
-                .chain([(rest, a, b)])
-                .map(|(p, c, d)| (p, c, d, None))
-                .collect()
+            choices.into_iter().chain([(rest, a, b)]).map(|(p, c, d)| (p, c, d, None)).collect()
         }
         _ => vec![(1.0, a, b, None)],
     }
@@ -97,8 +80,6 @@ fn outcomes(toy: &Toy, a: usize, b: usize) -> Vec<(f64, usize, usize, Option<&'s
 
 fn is_silent(toy: &Toy, counts: &[u64]) -> bool {
     pairs(counts).all(|(a, b, _)| {
-        outcomes(toy, a, b)
-            .iter()
-            .all(|&(_, c, d, cause)| (c, d, cause) == (a, b, None))
+        outcomes(toy, a, b).iter().all(|&(_, c, d, cause)| (c, d, cause) == (a, b, None))
     })
 }

@@ -27,22 +27,14 @@ fn epidemic_moments(n: u64) -> (f64, f64) {
     let harmonic = sum(-1) + ((m + 0.5) / (terms as f64 + 0.5)).ln();
     let squares = sum(-2) + 1.0 / (terms as f64 + 0.5) - 1.0 / (m + 0.5);
     let mean = 2.0 * m * harmonic;
-    (
-        mean,
-        m * m * (2.0 * squares + 4.0 * harmonic / n as f64) - mean,
-    )
+    (mean, m * m * (2.0 * squares + 4.0 * harmonic / n as f64) - mean)
 }
 
 #[test]
 fn an_epidemic_takes_its_known_time_under_every_engine() {
     let (mean, variance) = epidemic_moments(2000);
     for &engine in Engine::ALL {
-        let z = z_score(
-            &Simulation::new(Toy::epidemic(2000)).engine(engine),
-            1000,
-            mean,
-            variance,
-        );
+        let z = z_score(&Simulation::new(Toy::epidemic(2000)).engine(engine), 1000, mean, variance);
         assert!(z.abs() < MAX_Z, "{engine}: z = {z}");
     }
 }
@@ -73,15 +65,8 @@ fn slow_leader_election_takes_the_square_of_n_minus_one() {
 fn against_agents(toy: &Toy, engine: Engine, fault: Option<Fault>) -> f64 {
     let n: u64 = toy.initial.iter().sum();
     let endings = |engine, fault| {
-        let simulation = tuned(
-            toy.clone(),
-            engine,
-            Tuning {
-                fault,
-                ..Tuning::default()
-            },
-        )
-        .until_interactions(n.into());
+        let simulation = tuned(toy.clone(), engine, Tuning { fault, ..Tuning::default() })
+            .until_interactions(n.into());
         (0..1200)
             .map(|seed| simulation.clone().seed(seed).run().unwrap().counts)
             .collect::<Vec<_>>()
@@ -89,15 +74,9 @@ fn against_agents(toy: &Toy, engine: Engine, fault: Option<Fault>) -> f64 {
     let (tested, reference) = (endings(engine, fault), endings(Engine::Agents, None));
     let p_value = |state| {
         let count = |counts: &Vec<(usize, u64)>| {
-            counts
-                .iter()
-                .find(|entry| entry.0 == state)
-                .map_or(0, |entry| entry.1)
+            counts.iter().find(|entry| entry.0 == state).map_or(0, |entry| entry.1)
         };
-        between(
-            &histogram(tested.iter().map(count)),
-            &histogram(reference.iter().map(count)),
-        )
+        between(&histogram(tested.iter().map(count)), &histogram(reference.iter().map(count)))
     };
     (0..toy.initial.len()).map(p_value).fold(1.0, f64::min)
 }
@@ -106,18 +85,10 @@ fn against_agents(toy: &Toy, engine: Engine, fault: Option<Fault>) -> f64 {
 fn long_batches_match_the_agent_array() {
     let views = Toy::with_views(1, &[9000, 5000, 3000, 2000, 900, 90, 9, 1, 0]);
     let many_states = Toy::deterministic(2, &[[5000, 300].as_slice(), &[500; 14]].concat(), 0.1);
-    for toy in [
-        &views,
-        &many_states,
-        &Toy::rock_paper_scissors(&[15_000, 4000, 1000]),
-    ] {
+    for toy in [&views, &many_states, &Toy::rock_paper_scissors(&[15_000, 4000, 1000])] {
         for engine in [Engine::Forest, Engine::Batch] {
             let p = against_agents(toy, engine, None);
-            assert!(
-                p > SIGNIFICANCE,
-                "{engine} with {} states: p = {p}",
-                toy.initial.len()
-            );
+            assert!(p > SIGNIFICANCE, "{engine} with {} states: p = {p}", toy.initial.len());
         }
     }
     assert!(against_agents(&views, Engine::Forest, Some(Fault::HubsAlwaysInitiate)) < SIGNIFICANCE);

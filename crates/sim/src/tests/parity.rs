@@ -25,28 +25,17 @@ fn anomalies(
         let outcome = simulation.clone().seed(seed).run().unwrap();
         assert_eq!(outcome.correct, Some(true));
         let anomaly = outcome.anomaly?;
-        Some((
-            anomaly.cause,
-            anomaly.interaction,
-            outcome.interactions - anomaly.interaction,
-        ))
+        Some((anomaly.cause, anomaly.interaction, outcome.interactions - anomaly.interaction))
     };
     (first_seed..first_seed + TRIALS).map(trial).collect()
 }
 
 #[test]
 fn anomalies_and_fallbacks_match_the_agent_array_with_every_optimisation_on() {
-    let plain = Tuning {
-        never_strip: true,
-        ..Tuning::default()
-    };
+    let plain = Tuning { never_strip: true, ..Tuning::default() };
     let reference = anomalies(&tuned(hurried_parity(), Engine::Agents, plain), TRIALS);
     let causes = |trials: &[Option<(String, u128, u128)>]| {
-        histogram(
-            trials
-                .iter()
-                .map(|trial| trial.clone().map(|(cause, ..)| cause)),
-        )
+        histogram(trials.iter().map(|trial| trial.clone().map(|(cause, ..)| cause)))
     };
     assert!(causes(&reference).len() >= 4, "{:?}", causes(&reference));
     let p_value = |engine, tuning| {
@@ -58,31 +47,17 @@ fn anomalies_and_fallbacks_match_the_agent_array_with_every_optimisation_on() {
                 .map(|trials| histogram(trials.iter().map(|trial| trial.as_ref().map(pick))));
             between(&a, &b)
         });
-        between(&causes(&tested), &causes(&reference))
-            .min(times)
-            .min(fallbacks)
+        between(&causes(&tested), &causes(&reference)).min(times).min(fallbacks)
     };
-    let forced = Tuning {
-        always_strip: true,
-        always_views: true,
-        degree: Some(0.8),
-        ..Tuning::default()
-    };
-    let restless = Tuning {
-        restless: true,
-        ..forced
-    };
-    for (engine, tuning) in [
-        (Engine::Forest, forced),
-        (Engine::Auto, restless),
-        (Engine::Auto, Tuning::default()),
-    ] {
+    let forced =
+        Tuning { always_strip: true, always_views: true, degree: Some(0.8), ..Tuning::default() };
+    let restless = Tuning { restless: true, ..forced };
+    for (engine, tuning) in
+        [(Engine::Forest, forced), (Engine::Auto, restless), (Engine::Auto, Tuning::default())]
+    {
         let p = p_value(engine, tuning);
         assert!(p > SIGNIFICANCE, "{engine} with {tuning:?}: p = {p}");
     }
-    let biased = Tuning {
-        fault: Some(Fault::JumpSkipsOneMore),
-        ..forced
-    };
+    let biased = Tuning { fault: Some(Fault::JumpSkipsOneMore), ..forced };
     assert!(p_value(Engine::Jump, biased) < SIGNIFICANCE);
 }

@@ -34,17 +34,11 @@ fn sum(counts: &[(u64, u64)]) -> u64 {
 
 #[test]
 fn a_run_stops_at_its_exact_limit_and_can_go_on() {
-    for (engine, n) in [
-        (Engine::Auto, MAX_POPULATION),
-        (Engine::Forest, 1 << 30),
-        (Engine::Batch, 1 << 30),
-    ] {
+    for (engine, n) in
+        [(Engine::Auto, MAX_POPULATION), (Engine::Forest, 1 << 30), (Engine::Batch, 1 << 30)]
+    {
         let toy = Toy::rock_paper_scissors(&[n / 2, n / 4, n / 4]);
-        let mut run = Simulation::new(toy)
-            .engine(engine)
-            .until_interactions(0)
-            .start()
-            .unwrap();
+        let mut run = Simulation::new(toy).engine(engine).until_interactions(0).start().unwrap();
         for limit in [0, 1, 123_456_789] {
             run.set_limit(Some(limit));
             while run.step().unwrap() {}
@@ -72,10 +66,7 @@ fn a_lone_leader_is_silent_from_the_start() {
 
 #[test]
 fn jump_stops_at_the_first_configuration_that_meets_a_condition() {
-    let mut run = Simulation::new(Toy::epidemic(5000))
-        .engine(Engine::Jump)
-        .start()
-        .unwrap();
+    let mut run = Simulation::new(Toy::epidemic(5000)).engine(Engine::Jump).start().unwrap();
     assert!(
         run.advance_until(|counts| counts
             .iter()
@@ -90,16 +81,10 @@ fn jump_stops_at_the_first_configuration_that_meets_a_condition() {
 fn watching_leaves_a_run_unchanged() {
     let toy = Toy::with_cargo(&[60_000, 0, 0, 40_000, 0, 0]);
     for &engine in Engine::ALL {
-        let simulation = Simulation::new(&toy)
-            .engine(engine)
-            .seed(3)
-            .until_interactions(300_000);
+        let simulation = Simulation::new(&toy).engine(engine).seed(3).until_interactions(300_000);
         let mut watched = simulation.start().unwrap();
         while watched.step().unwrap() {
-            assert_eq!(
-                watched.counts().iter().map(|entry| entry.1).sum::<u64>(),
-                100_000
-            );
+            assert_eq!(watched.counts().iter().map(|entry| entry.1).sum::<u64>(), 100_000);
         }
         assert_eq!(watched.outcome(), simulation.run().unwrap());
     }
@@ -108,9 +93,7 @@ fn watching_leaves_a_run_unchanged() {
 #[test]
 fn a_resumed_run_ends_as_the_unbroken_one() {
     let toy = Toy::deterministic(1, &[50_000_000; 20], 0.1);
-    let simulation = Simulation::new(&toy)
-        .seed(5)
-        .until_interactions(100_000_000_000);
+    let simulation = Simulation::new(&toy).seed(5).until_interactions(100_000_000_000);
     let mut run = simulation.start().unwrap();
     while run.checkpoint().interactions == 0 {
         assert!(run.step().unwrap(), "the run is too short for a checkpoint");
@@ -118,10 +101,7 @@ fn a_resumed_run_ends_as_the_unbroken_one() {
     let mut resumed = simulation.resume(run.checkpoint().clone()).unwrap();
     for _ in 0..200 {
         assert_eq!(run.step(), resumed.step());
-        assert_eq!(
-            (run.interactions(), run.counts()),
-            (resumed.interactions(), resumed.counts())
-        );
+        assert_eq!((run.interactions(), run.counts()), (resumed.interactions(), resumed.counts()));
     }
     let foreign = Simulation::new(Toy::epidemic(5)).resume(run.checkpoint().clone());
     assert!(matches!(foreign, Err(Error::ForeignCheckpoint { .. })));
@@ -143,22 +123,14 @@ fn states_may_come_and_go_without_bound() {
             .run()
             .unwrap();
         assert_eq!(sum(&outcome.counts), top * (n / 2), "{engine}");
-        assert!(
-            outcome
-                .counts
-                .iter()
-                .all(|(value, _)| value.abs_diff(top / 2) < top / 100)
-        );
+        assert!(outcome.counts.iter().all(|(value, _)| value.abs_diff(top / 2) < top / 100));
     }
 }
 
 #[test]
 fn limits_are_refused_with_an_error() {
     let start = |toy, engine| Simulation::new(toy).engine(engine).run().err();
-    assert!(matches!(
-        start(Toy::epidemic(1), Engine::Auto),
-        Some(Error::Protocol(_))
-    ));
+    assert!(matches!(start(Toy::epidemic(1), Engine::Auto), Some(Error::Protocol(_))));
     assert!(matches!(
         start(Toy::epidemic(MAX_POPULATION + 1), Engine::Auto),
         Some(Error::Protocol(_))
@@ -168,10 +140,7 @@ fn limits_are_refused_with_an_error() {
         Some(Error::AgentArrayTooLarge(1 << 40))
     );
     let crowd = Unbounded((0..5000).map(|value| (value, 1 << 30)).collect(), average);
-    assert_eq!(
-        Simulation::new(crowd).run(),
-        Err(Error::TooManyLiveStates(5000))
-    );
+    assert_eq!(Simulation::new(crowd).run(), Err(Error::TooManyLiveStates(5000)));
 }
 
 #[test]
@@ -188,17 +157,11 @@ fn a_failing_rule_is_an_error_only_if_its_pair_meets() {
                 .run()
         };
         assert!(run(1).is_ok());
-        assert_eq!(
-            run(15).unwrap_err().to_string(),
-            "the rule for 1 + 1 failed: two kings"
-        );
+        assert_eq!(run(15).unwrap_err().to_string(), "the rule for 1 + 1 failed: two kings");
     }
 }
 
 #[test]
 fn the_toy_with_cargo_declares_it_truly() {
-    assert_eq!(
-        check_cargo(&Toy::with_cargo(&[1; 6]), &[0, 1, 2, 3, 4, 5]),
-        Ok(())
-    );
+    assert_eq!(check_cargo(&Toy::with_cargo(&[1; 6]), &[0, 1, 2, 3, 4, 5]), Ok(()));
 }

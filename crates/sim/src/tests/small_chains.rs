@@ -17,10 +17,7 @@ type Case = (Toy, u128);
 
 fn p_value((toy, interactions): &Case, engine: Engine, tuning: Tuning) -> f64 {
     let visible = |ending: Ending| match tuning.always_views {
-        true => Ending {
-            silent_since: ending.silent_since.map(|_| 0),
-            ..ending
-        },
+        true => Ending { silent_since: ending.silent_since.map(|_| 0), ..ending },
         false => ending,
     };
     let simulation = tuned(toy.clone(), engine, tuning).until_interactions(*interactions);
@@ -39,24 +36,13 @@ fn p_value((toy, interactions): &Case, engine: Engine, tuning: Tuning) -> f64 {
 fn assert_exact(cases: &[Case], engine: Engine, tuning: Tuning) {
     for (index, case) in cases.iter().enumerate() {
         let p = p_value(case, engine, tuning);
-        assert!(
-            p > SIGNIFICANCE,
-            "case {index} under {engine} with {tuning:?}: p = {p}"
-        );
+        assert!(p > SIGNIFICANCE, "case {index} under {engine} with {tuning:?}: p = {p}");
     }
 }
 
 fn assert_caught(cases: &[Case], engine: Engine, tuning: Tuning, fault: Fault) {
-    let tuning = Tuning {
-        fault: Some(fault),
-        ..tuning
-    };
-    assert!(
-        cases
-            .iter()
-            .any(|case| p_value(case, engine, tuning) < SIGNIFICANCE),
-        "{fault:?}"
-    );
+    let tuning = Tuning { fault: Some(fault), ..tuning };
+    assert!(cases.iter().any(|case| p_value(case, engine, tuning) < SIGNIFICANCE), "{fault:?}");
 }
 
 fn general_cases() -> Vec<Case> {
@@ -97,39 +83,23 @@ fn view_cases() -> Vec<Case> {
 }
 
 fn cargo_cases() -> Vec<Case> {
-    vec![
-        (Toy::with_cargo(&[2, 0, 0, 1, 0, 0]), 9),
-        (Toy::with_cargo(&[4, 1, 0, 1, 2, 0]), 10),
-    ]
+    vec![(Toy::with_cargo(&[2, 0, 0, 1, 0, 0]), 9), (Toy::with_cargo(&[4, 1, 0, 1, 2, 0]), 10)]
 }
 
 fn with_degree(degree: f64) -> Tuning {
-    Tuning {
-        degree: Some(degree),
-        ..Tuning::default()
-    }
+    Tuning { degree: Some(degree), ..Tuning::default() }
 }
 
 #[test]
 fn agents_samples_the_chain() {
     assert_exact(&general_cases(), Engine::Agents, Tuning::default());
-    assert_caught(
-        &general_cases(),
-        Engine::Agents,
-        Tuning::default(),
-        Fault::LowerAgentInitiates,
-    );
+    assert_caught(&general_cases(), Engine::Agents, Tuning::default(), Fault::LowerAgentInitiates);
 }
 
 #[test]
 fn jump_samples_the_chain() {
     assert_exact(&general_cases(), Engine::Jump, Tuning::default());
-    assert_caught(
-        &general_cases(),
-        Engine::Jump,
-        Tuning::default(),
-        Fault::JumpSkipsOneMore,
-    );
+    assert_caught(&general_cases(), Engine::Jump, Tuning::default(), Fault::JumpSkipsOneMore);
 }
 
 #[test]
@@ -146,58 +116,28 @@ fn batch_samples_the_chain() {
 #[test]
 fn forest_samples_the_chain_where_stars_are_common() {
     assert_exact(&general_cases(), Engine::Forest, with_degree(0.7));
-    assert_caught(
-        &general_cases(),
-        Engine::Forest,
-        with_degree(0.7),
-        Fault::HubsAlwaysInitiate,
-    );
-    assert_caught(
-        &general_cases(),
-        Engine::Forest,
-        with_degree(0.7),
-        Fault::EventsAtBatchEnd,
-    );
+    assert_caught(&general_cases(), Engine::Forest, with_degree(0.7), Fault::HubsAlwaysInitiate);
+    assert_caught(&general_cases(), Engine::Forest, with_degree(0.7), Fault::EventsAtBatchEnd);
 }
 
 #[test]
 fn forest_samples_the_chain_where_cycles_and_loops_are_common() {
     assert_exact(&general_cases(), Engine::Forest, with_degree(3.0));
-    assert_caught(
-        &general_cases(),
-        Engine::Forest,
-        with_degree(3.0),
-        Fault::ForestKeepsEdgeOrder,
-    );
+    assert_caught(&general_cases(), Engine::Forest, with_degree(3.0), Fault::ForestKeepsEdgeOrder);
 }
 
 #[test]
 fn auto_samples_the_chain_however_often_it_switches() {
     assert_exact(&general_cases(), Engine::Auto, Tuning::default());
-    assert_exact(
-        &general_cases(),
-        Engine::Auto,
-        Tuning {
-            restless: true,
-            ..Tuning::default()
-        },
-    );
+    assert_exact(&general_cases(), Engine::Auto, Tuning { restless: true, ..Tuning::default() });
 }
 
 #[test]
 fn views_keep_the_law() {
-    let tuning = Tuning {
-        always_views: true,
-        ..with_degree(0.7)
-    };
+    let tuning = Tuning { always_views: true, ..with_degree(0.7) };
     assert_exact(&view_cases(), Engine::Forest, tuning);
     assert_exact(&view_cases(), Engine::Batch, tuning);
-    assert_caught(
-        &view_cases(),
-        Engine::Forest,
-        tuning,
-        Fault::ViewsIgnoreResponders,
-    );
+    assert_caught(&view_cases(), Engine::Forest, tuning, Fault::ViewsIgnoreResponders);
 }
 
 #[test]
@@ -213,32 +153,20 @@ fn quartets_keep_the_law_also_when_idle_ones_are_skipped() {
         (1..7, 0) => Transition::To(0, a + 1),
         _ => Transition::Null,
     };
-    let cases = [
-        (Toy::new(&[12, 2, 2, 0], relay), 8),
-        (Toy::new(&[7, 1, 0, 0, 0, 0, 0, 0], token), 3),
-    ];
+    let cases =
+        [(Toy::new(&[12, 2, 2, 0], relay), 8), (Toy::new(&[7, 1, 0, 0, 0, 0, 0, 0], token), 3)];
     for always_views in [false, true] {
-        let tuning = Tuning {
-            always_views,
-            ..with_degree(1.0)
-        };
+        let tuning = Tuning { always_views, ..with_degree(1.0) };
         assert_exact(&cases, Engine::Forest, tuning);
         assert_caught(&cases, Engine::Forest, tuning, Fault::PathsStartInTheMiddle);
     }
-    let tuning = Tuning {
-        always_views: true,
-        ..with_degree(1.0)
-    };
+    let tuning = Tuning { always_views: true, ..with_degree(1.0) };
     assert_caught(&cases, Engine::Forest, tuning, Fault::IdleStatesMayReact);
 }
 
 #[test]
 fn cargo_keeps_the_law() {
-    let tuning = Tuning {
-        always_strip: true,
-        restless: true,
-        ..with_degree(0.9)
-    };
+    let tuning = Tuning { always_strip: true, restless: true, ..with_degree(0.9) };
     for &engine in Engine::ALL {
         assert_exact(&cargo_cases(), engine, tuning);
         assert_exact(&cargo_cases(), engine, Tuning::default());

@@ -18,12 +18,7 @@ impl Toy {
     pub fn new(initial: &[u64], mut rule: impl FnMut(usize, usize) -> Transition<usize>) -> Self {
         let q = initial.len();
         let rules = (0..q * q).map(|pair| rule(pair / q, pair % q)).collect();
-        Self {
-            initial: initial.to_vec(),
-            rules,
-            full_states: q,
-            kinds: None,
-        }
+        Self { initial: initial.to_vec(), rules, full_states: q, kinds: None }
     }
 
     /// Asymmetric rules, of which about `nulls` are null.
@@ -53,16 +48,12 @@ impl Toy {
     /// Three states to a view, each with its own reaction to each view.
     pub fn with_views(seed: u64, initial: &[u64]) -> Self {
         let (mut rng, q) = (Rng::seed_from_u64(seed), initial.len());
-        let reaction: Vec<[usize; 2]> = (0..q * q)
-            .map(|_| [(); 2].map(|()| rng.random_range(0..q)))
-            .collect();
+        let reaction: Vec<[usize; 2]> =
+            (0..q * q).map(|_| [(); 2].map(|()| rng.random_range(0..q))).collect();
         // As responders, states are told apart more finely than as initiators.
         let as_responder = |b: usize| b / 3 + usize::from(b == q - 1);
         Self::new(initial, |a, b| {
-            Transition::To(
-                reaction[a * q + as_responder(b)][0],
-                reaction[b * q + a / 3][1],
-            )
+            Transition::To(reaction[a * q + as_responder(b)][0], reaction[b * q + a / 3][1])
         })
     }
 
@@ -78,10 +69,7 @@ impl Toy {
                 _ => Transition::Null,
             }
         };
-        Self {
-            kinds: Some(3),
-            ..Self::new(initial, rule)
-        }
+        Self { kinds: Some(3), ..Self::new(initial, rule) }
     }
 
     pub fn epidemic(n: u64) -> Self {

@@ -54,12 +54,5 @@ pub(crate) fn write_trial(
         #[serde(skip_serializing_if = "Option::is_none")]
         spent_seconds: Option<f64>,
     }
-    write_line(
-        text,
-        &Line {
-            record,
-            point,
-            spent_seconds,
-        },
-    );
+    write_line(text, &Line { record, point, spent_seconds });
 }

@@ -64,10 +64,7 @@ impl TrialFile {
     /// The master seed of the experiment in the file, if there is one.
     pub fn seed(&self) -> Option<u64> {
         let stored = self.contents.sections.last().map(|section| &section.header);
-        self.experiment
-            .as_ref()
-            .or(stored)
-            .map(|header| header.seed)
+        self.experiment.as_ref().or(stored).map(|header| header.seed)
     }
 
     /// Starts this experiment, or goes on with it. A file that holds another is left as it was.
@@ -113,9 +110,8 @@ impl TrialFile {
         self.append(&text)?;
 
         let places = header.points.iter().enumerate();
-        self.points = places
-            .map(|(place, point)| (point.identity(), (place, Stored::default())))
-            .collect();
+        self.points =
+            places.map(|(place, point)| (point.identity(), (place, Stored::default()))).collect();
         for section in contents.sections {
             for (point, stored) in section.header.points.iter().zip(section.stored) {
                 if let Some((_, all)) = self.points.get_mut(&point.identity()) {
@@ -137,10 +133,7 @@ impl TrialFile {
         };
         let mut prefix = Prefix::new(point.clone(), header.seed, header.stop, header.shard);
         prefix.spent_seconds = stored.spent_seconds;
-        stored
-            .trials
-            .into_iter()
-            .for_each(|trial| prefix.add(trial));
+        stored.trials.into_iter().for_each(|trial| prefix.add(trial));
         Ok((place, prefix))
     }
 
@@ -175,31 +168,21 @@ fn difference(stored: &Header, wanted: &Header) -> Option<String> {
     let only_in = |these: &Header, those: &Header| {
         let known: hashbrown::HashSet<_> = those.points.iter().map(Point::identity).collect();
         let mut points = these.points.iter();
-        points
-            .find(|point| !known.contains(&point.identity()))
-            .cloned()
+        points.find(|point| !known.contains(&point.identity())).cloned()
     };
     let limit = |point: &Point| match point.until_interactions {
         Some(limit) => format!("{limit} interactions"),
         None => "silence".to_owned(),
     };
     let at_anomaly = |point: &Point| {
-        if point.stop_at_anomaly {
-            "to stop"
-        } else {
-            "to go on"
-        }
+        if point.stop_at_anomaly { "to stop" } else { "to go on" }
     };
     match (only_in(stored, wanted), only_in(wanted, stored)) {
         (Some(a), Some(b)) if a.input() == b.input() => {
             contrast("engine", a.engine.clone(), b.engine.clone())
                 .or_else(|| contrast("end of a trial", limit(&a), limit(&b)))
                 .or_else(|| {
-                    contrast(
-                        "rule at an anomaly",
-                        at_anomaly(&a).into(),
-                        at_anomaly(&b).into(),
-                    )
+                    contrast("rule at an anomaly", at_anomaly(&a).into(), at_anomaly(&b).into())
                 })
         }
         (Some(a), Some(b)) => contrast("point", a.to_string(), b.to_string())

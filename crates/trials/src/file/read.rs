@@ -165,9 +165,7 @@ impl Section {
         let points = || header.points.iter();
         Ok(Self {
             stored: points().map(|_| Stored::default()).collect(),
-            seeds: points()
-                .map(|point| Seeds::new(header.seed, point))
-                .collect(),
+            seeds: points().map(|point| Seeds::new(header.seed, point)).collect(),
             header,
         })
     }

@@ -38,10 +38,7 @@ pub struct Progress {
 pub(crate) enum Sink<'a> {
     Nowhere,
     Memory(&'a mut Vec<Record>),
-    File {
-        file: &'a mut TrialFile,
-        point: usize,
-    },
+    File { file: &'a mut TrialFile, point: usize },
 }
 
 /// Runs the trials that `prefix` lacks.
@@ -57,9 +54,7 @@ pub(crate) fn run<P: Protocol>(
     }
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     let pool = pool.map_err(|cause| {
-        Error::Setting(format!(
-            "cannot start {threads} threads: {cause}; use fewer"
-        ))
+        Error::Setting(format!("cannot start {threads} threads: {cause}; use fewer"))
     })?;
     let job = Job::new(trials, &prefix, &sink);
     let outboxes: Vec<Outbox> = (0..threads).map(|_| Outbox::default()).collect();

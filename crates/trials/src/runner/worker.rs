@@ -118,11 +118,7 @@ impl<'a, P: Protocol> Job<'a, P> {
             let needed = end.checked_sub(first).filter(|left| *left > 0)?;
             Some(after(first).min(first + needed.next_multiple_of(self.stride)))
         };
-        let first = self
-            .unclaimed
-            .0
-            .fetch_update(Relaxed, Relaxed, advance)
-            .ok()?;
+        let first = self.unclaimed.0.fetch_update(Relaxed, Relaxed, advance).ok()?;
         Some(first..after(first).min(end))
     }
 
@@ -183,12 +179,7 @@ impl<'a, P: Protocol> Job<'a, P> {
     }
 
     fn deliver(&self, outbox: &Outbox, index: u64, outcome: &Outcome<P::State>, clock: Range<f64>) {
-        let Trials {
-            point,
-            protocol,
-            success,
-            ..
-        } = self.trials;
+        let Trials { point, protocol, success, .. } = self.trials;
         let passed = success.as_ref().and_then(|test| test(outcome));
         let trial = Trial {
             index,
@@ -198,21 +189,11 @@ impl<'a, P: Protocol> Job<'a, P> {
             verdict: Verdict::new(outcome.silent, outcome.correct, passed),
         };
         let record = || {
-            let (seed, seconds) = (
-                self.seeds.of(index),
-                to_microseconds(clock.end - clock.start),
-            );
+            let (seed, seconds) = (self.seeds.of(index), to_microseconds(clock.end - clock.start));
             Record {
                 trial: Some(index),
                 passed,
-                ..Record::new(
-                    &point.protocol,
-                    &point.params,
-                    seed,
-                    protocol,
-                    outcome,
-                    seconds,
-                )
+                ..Record::new(&point.protocol, &point.params, seed, protocol, outcome, seconds)
             }
         };
         // Naming states runs the user's code, which must not happen while the outbox is locked.

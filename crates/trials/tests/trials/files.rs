@@ -9,10 +9,7 @@ use tempfile::NamedTempFile;
 
 use crate::protocols::{gamble, store};
 
-const VERSION_1: &str = concat!(
-    env!("CARGO_MANIFEST_DIR"),
-    "/tests/fixtures/version-1.jsonl"
-);
+const VERSION_1: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-1.jsonl");
 
 fn file_with(contents: impl AsRef<[u8]>) -> NamedTempFile {
     let file = NamedTempFile::new().unwrap();
@@ -39,17 +36,11 @@ fn a_file_cut_off_anywhere_goes_on_to_the_unbroken_result() {
     for stop in [Stop::after(12), Stop::default().or_failures(2)] {
         let text = stored_text(stop);
         let unbroken = Report::read([file_with(&text)]).unwrap();
-        let line_ends = text
-            .match_indices('\n')
-            .take(3)
-            .flat_map(|(at, _)| [at, at + 1]);
+        let line_ends = text.match_indices('\n').take(3).flat_map(|(at, _)| [at, at + 1]);
         for length in (0..text.len()).step_by(text.len() / 40).chain(line_ends) {
             let file = file_with(&text[..length]);
             Report::read([&file]).unwrap();
-            assert_eq!(
-                store(file.path(), 1, stop, "0/1").unwrap(),
-                unbroken.summaries
-            );
+            assert_eq!(store(file.path(), 1, stop, "0/1").unwrap(), unbroken.summaries);
             assert_eq!(Report::read([&file]).unwrap(), unbroken, "cut at {length}");
         }
     }
@@ -63,36 +54,23 @@ fn trials_after_a_gap_are_kept_but_count_only_once_it_is_filled() {
     let file = file_with(lines.collect::<Vec<_>>().join("\n"));
     let partial = Report::read([&file]).unwrap();
     assert_eq!(partial.summaries[0].trials, 3);
-    assert!(
-        partial.warnings[0].contains("6 later trials"),
-        "{:?}",
-        partial.warnings
-    );
+    assert!(partial.warnings[0].contains("6 later trials"), "{:?}", partial.warnings);
 
     store(file.path(), 1, stop, "0/1").unwrap();
     assert_eq!(fs::read_to_string(&file).unwrap().lines().count(), 21);
-    assert_eq!(
-        Report::read([&file]).unwrap(),
-        Report::read([file_with(text)]).unwrap()
-    );
+    assert_eq!(Report::read([&file]).unwrap(), Report::read([file_with(text)]).unwrap());
 }
 
 #[test]
 fn more_trials_extend_a_file_and_fewer_leave_it_alone() {
     let text = stored_text(Stop::after(20));
     let file = file_with(&text);
-    assert_eq!(
-        store(file.path(), 1, Stop::after(5), "0/1").unwrap()[0].trials,
-        5
-    );
+    assert_eq!(store(file.path(), 1, Stop::after(5), "0/1").unwrap()[0].trials, 5);
     assert_eq!(fs::read_to_string(&file).unwrap(), text);
 
     let extended = store(file.path(), 1, Stop::after(50), "0/1").unwrap();
     assert!(fs::read_to_string(&file).unwrap().starts_with(&text));
-    assert_eq!(
-        extended[0],
-        gamble(4, 0.3).stop(Stop::after(50)).run().unwrap()
-    );
+    assert_eq!(extended[0], gamble(4, 0.3).stop(Stop::after(50)).run().unwrap());
     let report = Report::read([&file]).unwrap();
     assert_eq!((report.summaries, report.warnings), (extended, vec![]));
 }
@@ -107,9 +85,7 @@ fn a_spent_budget_stays_spent_but_gaps_are_filled() {
     assert_eq!(store(file.path(), 1, stop, "0/1").unwrap(), first);
 
     let text = fs::read_to_string(&file).unwrap();
-    let lines = text
-        .split_inclusive('\n')
-        .filter(|line| !line.contains(r#""trial":0,"#));
+    let lines = text.split_inclusive('\n').filter(|line| !line.contains(r#""trial":0,"#));
     let file = file_with(lines.collect::<String>());
     let filled = store(file.path(), 1, stop, "0/1").unwrap();
     assert!(filled[0].trials >= first[0].trials && filled[0].ended_by == Ending::Budget);
@@ -120,28 +96,14 @@ fn another_experiment_is_refused_and_its_file_left_as_it_was() {
     let stop = Stop::after(5);
     let text = stored_text(stop) + r#"{"trial":5,"cut off"#;
     let refusal = |seed, shard: &'static str| {
-        move |path: &Path| {
-            store(path, seed, stop, shard)
-                .err()
-                .map(|error| error.to_string())
-        }
+        move |path: &Path| store(path, seed, stop, shard).err().map(|error| error.to_string())
     };
     assert_refused(text.as_bytes(), "its seed is 1, not 2", refusal(2, "0/1"));
-    assert_refused(
-        text.as_bytes(),
-        "its shard is 0/1, not 1/2",
-        refusal(1, "1/2"),
-    );
+    assert_refused(text.as_bytes(), "its shard is 0/1, not 1/2", refusal(1, "1/2"));
     let others = [
         (gamble(5, 0.3), "its point is gamble n=4, not gamble n=5"),
-        (
-            gamble(4, 0.3).engine(Engine::Agents),
-            "its engine is auto, not agents",
-        ),
-        (
-            gamble(4, 0.3).until_interactions(9),
-            "silence, not 9 interactions",
-        ),
+        (gamble(4, 0.3).engine(Engine::Agents), "its engine is auto, not agents"),
+        (gamble(4, 0.3).until_interactions(9), "silence, not 9 interactions"),
         (gamble(4, 0.3).stop_at_anomaly(true), "at an anomaly"),
         (gamble(4, 0.3).fingerprint("edited"), "other rules"),
         (gamble(8, 0.1), "it also has the point gamble n=4"),
@@ -149,9 +111,7 @@ fn another_experiment_is_refused_and_its_file_left_as_it_was() {
     for (other, hint) in others {
         let points = [other.point().clone(), gamble(8, 0.1).point().clone()];
         assert_refused(text.as_bytes(), hint, |path| {
-            let begun = TrialFile::open(path)
-                .unwrap()
-                .begin(&points, 1, stop, Shard::default());
+            let begun = TrialFile::open(path).unwrap().begin(&points, 1, stop, Shard::default());
             begun.err().map(|error| error.to_string())
         });
     }
@@ -163,33 +123,17 @@ fn foreign_newer_and_damaged_files_are_refused() {
     let cases = [
         ("my notes".to_owned(), "not a trial file"),
         (r#"{"thesis":"#.to_owned(), "not a trial file"),
-        (
-            text.split_once('\n').unwrap().1.to_owned(),
-            "not a trial file",
-        ),
-        (
-            text.replace(r#""version":1"#, r#""version":2"#),
-            "upgrade headcount",
-        ),
-        (
-            text.replacen(r#""trial":2,"#, r#""trial":77,"#, 1),
-            "is no trial of the experiment",
-        ),
-        (
-            text.replacen(r#""anomaly":null,"#, "", 1),
-            "line 2 is damaged: missing field `anomaly`;",
-        ),
+        (text.split_once('\n').unwrap().1.to_owned(), "not a trial file"),
+        (text.replace(r#""version":1"#, r#""version":2"#), "upgrade headcount"),
+        (text.replacen(r#""trial":2,"#, r#""trial":77,"#, 1), "is no trial of the experiment"),
+        (text.replacen(r#""anomaly":null,"#, "", 1), "line 2 is damaged: missing field `anomaly`;"),
         (text.replacen("\n", "\n{\"tri\n", 1), "line 2 is damaged"),
         (text.clone() + "a note", "line 12 is damaged"),
     ];
     for (contents, hint) in cases {
         let bytes = contents.as_bytes();
-        assert_refused(bytes, hint, |path| {
-            TrialFile::open(path).err().map(|e| e.to_string())
-        });
-        assert_refused(bytes, hint, |path| {
-            Report::read([path]).err().map(|e| e.to_string())
-        });
+        assert_refused(bytes, hint, |path| TrialFile::open(path).err().map(|e| e.to_string()));
+        assert_refused(bytes, hint, |path| Report::read([path]).err().map(|e| e.to_string()));
     }
 }
 
@@ -234,15 +178,7 @@ fn random_damage_is_refused_or_read_but_never_a_panic() {
 fn a_file_of_format_version_1_still_reads() {
     let report = Report::read([VERSION_1]).unwrap();
     assert_eq!(report.warnings, [""; 0]);
-    let counts = report
-        .summaries
-        .iter()
-        .map(|s| (s.point.n, s.trials, s.anomalies, s.wrong));
+    let counts = report.summaries.iter().map(|s| (s.point.n, s.trials, s.anomalies, s.wrong));
     assert_eq!(counts.collect::<Vec<_>>(), [(6, 4, 4, 0), (6, 4, 0, 0)]);
-    assert!(
-        TrialFile::open(file_with(fs::read(VERSION_1).unwrap()))
-            .unwrap()
-            .seed()
-            == Some(7)
-    );
+    assert!(TrialFile::open(file_with(fs::read(VERSION_1).unwrap())).unwrap().seed() == Some(7));
 }

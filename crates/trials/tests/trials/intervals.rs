@@ -29,10 +29,7 @@ fn clopper_pearson_matches_scipy_to_eight_digits() {
         let rate = Rate::clopper_pearson(failures, trials).unwrap();
         for (ours, theirs) in [(rate.low, low), (rate.high, high)] {
             let error = (ours - theirs).abs();
-            assert!(
-                error <= 1e-8 * theirs,
-                "{failures}/{trials}: {ours}, not {theirs}"
-            );
+            assert!(error <= 1e-8 * theirs, "{failures}/{trials}: {ours}, not {theirs}");
         }
     }
 }
@@ -44,10 +41,7 @@ fn the_interval_holds_the_estimate_at_every_scale() {
         for failures in counts().filter(|failures| *failures <= trials) {
             for failures in [failures, trials - failures] {
                 let rate = Rate::clopper_pearson(failures, trials).unwrap();
-                assert!(
-                    [0.0, rate.low, rate.estimate, rate.high, 1.0].is_sorted(),
-                    "{rate:?}"
-                );
+                assert!([0.0, rate.low, rate.estimate, rate.high, 1.0].is_sorted(), "{rate:?}");
             }
         }
     }

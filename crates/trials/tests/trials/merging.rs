@@ -8,9 +8,7 @@ use crate::protocols::store;
 
 fn shards(directory: &TempDir, seed: u64, stop: Stop, shards: &[&str]) -> Vec<PathBuf> {
     let write = |shard: &&str| {
-        let path = directory
-            .path()
-            .join(format!("{seed}-{}", shard.replace('/', "of")));
+        let path = directory.path().join(format!("{seed}-{}", shard.replace('/', "of")));
         store(&path, seed, stop, shard).unwrap();
         path
     };
@@ -19,11 +17,7 @@ fn shards(directory: &TempDir, seed: u64, stop: Stop, shards: &[&str]) -> Vec<Pa
 
 #[test]
 fn shards_report_what_the_unsharded_run_does() {
-    for stop in [
-        Stop::after(203),
-        Stop::after(2),
-        Stop::after(150).or_failures(25),
-    ] {
+    for stop in [Stop::after(203), Stop::after(2), Stop::after(150).or_failures(25)] {
         let directory = TempDir::new().unwrap();
         let whole = Report::read(shards(&directory, 1, stop, &["0/1"])).unwrap();
         for split in [&["2/4", "0/4", "3/4", "1/4"][..], &["0/2", "1/4", "3/4"]] {
@@ -43,14 +37,8 @@ fn a_duplicate_counts_once() {
     let directory = TempDir::new().unwrap();
     let paths = shards(&directory, 1, Stop::after(40), &["0/1", "1/2"]);
     let report = Report::read(&paths).unwrap();
-    assert_eq!(
-        report.summaries,
-        Report::read(&paths[..1]).unwrap().summaries
-    );
-    assert_eq!(
-        report.warnings[0],
-        "gamble n=4: 20 duplicate trials count once"
-    );
+    assert_eq!(report.summaries, Report::read(&paths[..1]).unwrap().summaries);
+    assert_eq!(report.warnings[0], "gamble n=4: 20 duplicate trials count once");
 }
 
 #[test]
@@ -69,10 +57,7 @@ fn a_shard_that_lags_is_named_and_limits_the_count() {
     paths.extend(shards(&directory, 1, Stop::after(10), &["1/2"]));
     let report = Report::read(paths).unwrap();
     let summary = &report.summaries[0];
-    assert_eq!(
-        (summary.trials, summary.ended_by),
-        (11, Ending::Interruption)
-    );
+    assert_eq!((summary.trials, summary.ended_by), (11, Ending::Interruption));
     assert!(report.warnings[0].contains("trial 11 of shard 1/2"));
 }
 
@@ -84,15 +69,10 @@ fn different_seeds_are_pooled_under_an_interval_that_stays_valid() {
     ];
     for (stop, method) in rules {
         let directory = TempDir::new().unwrap();
-        let paths = [1, 2]
-            .map(|seed| shards(&directory, seed, stop, &["0/1"]))
-            .concat();
+        let paths = [1, 2].map(|seed| shards(&directory, seed, stop, &["0/1"])).concat();
         let first = |paths: &[PathBuf]| Report::read(paths).unwrap().summaries.remove(0);
         let pooled = first(&paths);
-        assert_eq!(
-            pooled.trials,
-            first(&paths[..1]).trials + first(&paths[1..]).trials
-        );
+        assert_eq!(pooled.trials, first(&paths[..1]).trials + first(&paths[1..]).trials);
         assert_eq!((pooled.seed, pooled.failure_rate.method), (None, method));
     }
 }

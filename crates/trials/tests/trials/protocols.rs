@@ -54,24 +54,12 @@ impl Protocol for Gamble {
 }
 
 pub fn gamble(n: u64, wrong: f64) -> Trials<Gamble> {
-    let protocol = Gamble {
-        n,
-        wrong,
-        ..Gamble::default()
-    };
+    let protocol = Gamble { n, wrong, ..Gamble::default() };
     Trials::new("gamble", protocol).seed(1)
 }
 
 pub fn trap(stuck: f64, signals: bool) -> Trials<Gamble> {
-    Trials::new(
-        "trap",
-        Gamble {
-            n: 4,
-            wrong: 0.0,
-            stuck,
-            signals,
-        },
-    )
+    Trials::new("trap", Gamble { n: 4, wrong: 0.0, stuck, signals })
 }
 
 pub fn go_on(_: &Progress) -> ControlFlow<()> {

@@ -49,31 +49,18 @@ fn seeds_are_distinct_exact_in_a_double_and_tied_to_the_point() {
     let params =
         |pairs: [(&str, u64); 2]| Params::from_iter(pairs.map(|(k, v)| (k.into(), v.into())));
     let with = |pairs| gamble(5, 0.2).params(params(pairs));
-    let variants = [
-        gamble(5, 0.2),
-        gamble(6, 0.2),
-        gamble(5, 0.2).seed(2),
-        with([("a", 1), ("b", 2)]),
-    ];
-    let seeds = variants
-        .iter()
-        .flat_map(|trials| (0..2000).map(|trial| trials.trial_seed(trial)));
+    let variants =
+        [gamble(5, 0.2), gamble(6, 0.2), gamble(5, 0.2).seed(2), with([("a", 1), ("b", 2)])];
+    let seeds = variants.iter().flat_map(|trials| (0..2000).map(|trial| trials.trial_seed(trial)));
     let seeds: HashSet<_> = seeds.collect();
     assert_eq!(seeds.len(), 8000);
     assert!(seeds.iter().all(|seed| *seed < 1 << 53));
-    assert_eq!(
-        variants[3].trial_seed(9),
-        with([("b", 2), ("a", 1)]).trial_seed(9)
-    );
+    assert_eq!(variants[3].trial_seed(9), with([("b", 2), ("a", 1)]).trial_seed(9));
 }
 
 #[test]
 fn a_simulation_with_a_trials_seed_repeats_it() {
-    let protocol = Gamble {
-        n: 50,
-        wrong: 0.5,
-        ..Gamble::default()
-    };
+    let protocol = Gamble { n: 50, wrong: 0.5, ..Gamble::default() };
     for record in Trials::new("g", protocol).run_range(10..30, go_on).unwrap() {
         let outcome = Simulation::new(protocol).seed(record.seed).run().unwrap();
         let mut again = Record::new("g", &Params::new(), record.seed, &protocol, &outcome, 0.0);
@@ -87,16 +74,10 @@ fn ranges_run_apart_summarize_as_one_run() {
     let trials = gamble(5, 0.2).stop(Stop::after(300));
     let parts =
         [200..300, 0..120, 100..200, 7..7].map(|part| trials.run_range(part, go_on).unwrap());
-    assert_eq!(
-        trials.summarize(&parts.concat()).unwrap(),
-        trials.run().unwrap()
-    );
+    assert_eq!(trials.summarize(&parts.concat()).unwrap(), trials.run().unwrap());
 
     let with_gap = trials.summarize(&parts[..2].concat()).unwrap();
-    assert_eq!(
-        (with_gap.trials, with_gap.ended_by),
-        (120, Ending::Interruption)
-    );
+    assert_eq!((with_gap.trials, with_gap.ended_by), (120, Ending::Interruption));
     assert!(trials.seed(2).summarize(&parts[1]).is_err());
 }
 
@@ -107,10 +88,7 @@ fn a_limit_on_failures_ends_with_the_last_failure() {
     assert_eq!((summary.failures, summary.ended_by), (20, Ending::Failures));
     assert_eq!(records.len() as u64, summary.trials);
     assert_eq!(records.last().unwrap().correct, Some(false));
-    let first = records
-        .iter()
-        .find(|record| record.correct == Some(false))
-        .unwrap();
+    let first = records.iter().find(|record| record.correct == Some(false)).unwrap();
     assert_eq!(summary.first_failure.unwrap().seed, first.seed);
     let high = Rate::clopper_pearson(19, summary.trials - 1).unwrap().high;
     assert_eq!(summary.failure_rate.high, high);
@@ -130,18 +108,9 @@ fn a_budget_waits_for_slow_trials_and_counts_every_one_it_started() {
     let stop = Stop::default().or_budget(Duration::from_millis(30));
     let summary = trials.stop(stop).threads(3).run().unwrap();
     assert_eq!(summary.trials, started.load(Ordering::Relaxed));
-    assert_eq!(
-        (summary.ended_by, summary.failure_rate.method),
-        (Ending::Budget, Method::Anytime)
-    );
-    let fixed = gamble(5, 0.2)
-        .stop(Stop::after(summary.trials))
-        .run()
-        .unwrap();
-    assert_eq!(
-        (summary.failures, summary.parallel_time),
-        (fixed.failures, fixed.parallel_time)
-    );
+    assert_eq!((summary.ended_by, summary.failure_rate.method), (Ending::Budget, Method::Anytime));
+    let fixed = gamble(5, 0.2).stop(Stop::after(summary.trials)).run().unwrap();
+    assert_eq!((summary.failures, summary.parallel_time), (fixed.failures, fixed.parallel_time));
 }
 
 #[test]
@@ -156,18 +125,11 @@ fn an_unfinished_trial_is_no_success() {
 
 #[test]
 fn stopping_at_an_anomaly_skips_an_endless_fallback() {
-    let summary = trap(0.5, true)
-        .stop(Stop::after(100))
-        .stop_at_anomaly(true)
-        .run()
-        .unwrap();
+    let summary = trap(0.5, true).stop(Stop::after(100)).stop_at_anomaly(true).run().unwrap();
     assert!((30..70).contains(&summary.anomalies), "{summary:?}");
     assert_eq!(summary.causes["trapped"], summary.failures);
     assert_eq!(summary.unfinished, 0);
-    assert_eq!(
-        summary.parallel_time.unwrap().count,
-        100 - summary.anomalies
-    );
+    assert_eq!(summary.parallel_time.unwrap().count, 100 - summary.anomalies);
 }
 
 #[test]
@@ -185,29 +147,17 @@ fn cancelling_ends_trials_that_would_never_end() {
     let mut calls = 0;
     let summary = trap(1.0, false).run_watched(|_| {
         calls += 1;
-        if calls < 3 {
-            ControlFlow::Continue(())
-        } else {
-            ControlFlow::Break(())
-        }
+        if calls < 3 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     });
     let summary = summary.unwrap();
-    assert_eq!(
-        (summary.trials, summary.ended_by),
-        (0, Ending::Interruption)
-    );
-    assert_eq!(
-        (summary.failure_rate.low, summary.failure_rate.high),
-        (0.0, 1.0)
-    );
+    assert_eq!((summary.trials, summary.ended_by), (0, Ending::Interruption));
+    assert_eq!((summary.failure_rate.low, summary.failure_rate.high), (0.0, 1.0));
 }
 
 #[test]
 #[should_panic(expected = "in the user's test")]
 fn a_panic_in_one_trial_halts_the_others() {
-    let trials = trap(0.1, false)
-        .threads(64)
-        .success(|_| panic!("in the user's test"));
+    let trials = trap(0.1, false).threads(64).success(|_| panic!("in the user's test"));
     trials.run().ok();
 }
 
@@ -231,12 +181,7 @@ fn a_failing_rule_is_reported_with_the_seed() {
 #[test]
 fn settings_out_of_range_are_refused() {
     let after = Stop::after;
-    for stop in [
-        Stop::default(),
-        after(0),
-        after(u64::MAX),
-        after(5).or_failures(0),
-    ] {
+    for stop in [Stop::default(), after(0), after(u64::MAX), after(5).or_failures(0)] {
         assert!(gamble(5, 0.2).stop(stop).run().is_err(), "{stop:?}");
     }
     assert!(gamble(5, 0.2).threads(0).run().is_err());

@@ -17,11 +17,7 @@ fn a_population_out_of_range_is_refused_before_any_rule_runs() {
 
 #[test]
 fn the_configuration_limit_is_exact() {
-    let with = |limit| {
-        Verifier::new(slow_leader(9))
-            .max_configurations(limit)
-            .run()
-    };
+    let with = |limit| Verifier::new(slow_leader(9)).max_configurations(limit).run();
     assert_eq!(with(9).unwrap().configurations, 9);
     assert_eq!(with(8), Err(Error::TooManyConfigurations(8)));
 }

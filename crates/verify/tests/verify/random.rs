@@ -24,15 +24,9 @@ fn random_protocol(seed: u64) -> Toy {
         });
     }
     let initial = [(0, rng.random_range(1..5)), (1, rng.random_range(1..3))];
-    let toy = Toy::new(&initial, move |a, b| {
-        rules[(a * states + b) as usize].clone()
-    })
-    .voting(|state| (state < 4).then_some(state != 1));
-    if rng.random() {
-        toy.expecting(true)
-    } else {
-        toy
-    }
+    let toy = Toy::new(&initial, move |a, b| rules[(a * states + b) as usize].clone())
+        .voting(|state| (state < 4).then_some(state != 1));
+    if rng.random() { toy.expecting(true) } else { toy }
 }
 
 fn agents_of(counts: &[(u32, u64)]) -> Vec<u32> {
@@ -132,9 +126,7 @@ impl Naive {
             let base = rows[pivot].clone();
             for (_, row) in rows.iter_mut().enumerate().filter(|(i, _)| *i != pivot) {
                 let factor = row[pivot] / base[pivot];
-                row.iter_mut()
-                    .zip(&base)
-                    .for_each(|(x, y)| *x -= factor * y);
+                row.iter_mut().zip(&base).for_each(|(x, y)| *x -= factor * y);
             }
         }
         rows[0][size] / rows[0][0]
@@ -190,9 +182,7 @@ fn compare(toy: &Toy, label: u64) -> Option<Fault> {
 
 #[test]
 fn random_protocols_get_the_verdict_and_figures_of_a_naive_checker() {
-    let faults: Vec<_> = (0..1500)
-        .map(|seed| compare(&random_protocol(seed), seed))
-        .collect();
+    let faults: Vec<_> = (0..1500).map(|seed| compare(&random_protocol(seed), seed)).collect();
     let kinds: BTreeSet<_> = faults.iter().map(|f| f.map(Fault::name)).collect();
     assert_eq!(kinds.len(), 5, "every fault and none should occur");
 }

@@ -104,14 +104,8 @@ fn replay_refuses_missing_agents_and_invented_rules() {
     let duel = Step::new((1, 1), (1, 0));
     let play = |steps: &[Step<u32>]| replay(&slow_leader(2), steps);
     assert_eq!(play(std::slice::from_ref(&duel)), Ok(vec![(1, 1), (0, 1)]));
-    assert!(matches!(
-        play(&[duel.clone(), duel]),
-        Err(Error::Replay { step: 2, .. })
-    ));
-    assert!(matches!(
-        play(&[Step::new((1, 1), (0, 0))]),
-        Err(Error::Replay { step: 1, .. })
-    ));
+    assert!(matches!(play(&[duel.clone(), duel]), Err(Error::Replay { step: 2, .. })));
+    assert!(matches!(play(&[Step::new((1, 1), (0, 0))]), Err(Error::Replay { step: 1, .. })));
 }
 
 #[test]

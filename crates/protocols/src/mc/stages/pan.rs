@@ -52,10 +52,7 @@ impl Program {
     /// Appends the loop of Algorithm 1: try each weight in turn, and keep it unless Y outweighs X.
     pub fn balance(self, weights: impl IntoIterator<Item = Weight>) -> Self {
         self.for_each(weights, |program, weight| {
-            program
-                .add_weight(weight)
-                .majority(Rival::Pan)
-                .remove_weight_if_y_won(weight)
+            program.add_weight(weight).majority(Rival::Pan).remove_weight_if_y_won(weight)
         })
     }
 

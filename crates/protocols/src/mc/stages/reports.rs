@@ -38,11 +38,7 @@ fn count_where(configuration: &[(Agent, u64)], test: impl Fn(&Agent) -> bool) ->
 impl Program {
     /// Appends empty rounds. The output is true once all agents are in the last.
     pub(crate) fn idle_for(self, rounds: u16) -> Self {
-        self.then(Report {
-            name: "clock",
-            rounds,
-            read: |_| Output::Bool(true),
-        })
+        self.then(Report { name: "clock", rounds, read: |_| Output::Bool(true) })
     }
 
     /// Appends a round whose output is the number of leaders.
@@ -55,17 +51,11 @@ impl Program {
         self.report(|configuration| {
             let weight = |agent: &Agent| agent.cargo().ok()?.weight();
             let heaviest = configuration.iter().filter_map(|(a, _)| weight(a)).max();
-            count_where(configuration, |a| {
-                heaviest.is_some() && weight(a) == heaviest
-            })
+            count_where(configuration, |a| heaviest.is_some() && weight(a) == heaviest)
         })
     }
 
     fn report(self, read: fn(&[(Agent, u64)]) -> Output) -> Self {
-        self.then(Report {
-            name: "output",
-            rounds: 1,
-            read,
-        })
+        self.then(Report { name: "output", rounds: 1, read })
     }
 }

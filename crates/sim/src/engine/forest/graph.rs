@@ -51,12 +51,7 @@ impl Graph {
         let claws = self.link_larger_hubs(rng, by_degree, 2 * links - on_degree_two);
         let tangled_links = self.join_links(rng, links);
         let with_leaves = self.tangle.len();
-        self.tangle.extend(
-            self.open
-                .iter()
-                .zip(self.agents..)
-                .map(|(&hub, leaf)| [hub, leaf]),
-        );
+        self.tangle.extend(self.open.iter().zip(self.agents..).map(|(&hub, leaf)| [hub, leaf]));
         self.agents += (self.tangle.len() - with_leaves) as u32;
         flip_at_random(rng, &mut self.tangle);
         Shape {
@@ -103,8 +98,7 @@ impl Graph {
         }
         let (paired, lone) = self.linked.split_at(2 * mutual);
         // Interactions are uniform pairs of endpoints given that the agents differ: no loops.
-        self.tangle
-            .extend(paired.as_chunks::<2>().0.iter().filter(|[a, b]| a != b));
+        self.tangle.extend(paired.as_chunks::<2>().0.iter().filter(|[a, b]| a != b));
         for &hub in lone {
             self.tangle.push([hub, self.agents]);
             self.open.push(self.agents);

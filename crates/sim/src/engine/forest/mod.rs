@@ -4,8 +4,8 @@
 //! are a uniform matching of the endpoints, in uniform order and direction, whatever the states.
 //! Its components share no agent, so they can be applied in any order:
 //!
-//! - single edges, as one collision-free batch;
-//! - *stars*, in which a hub meets two leaves, as two such batches;
+//! - *stars*, in which a hub meets two leaves, as two collision-free batches;
+//! - single edges, along with the second of these;
 //! - trees of three edges, the [`Quartets`], one by one, unless all four agents are idle;
 //! - the few others, the *tangle*, one edge at a time.
 //!
@@ -49,13 +49,10 @@ impl Forest {
         degree: f64,
         room: u64,
     ) -> Result<(), Error> {
-        let edges = self
-            .degrees
-            .draw(&mut chain.rng, chain.population, degree, room);
+        let edges = self.degrees.draw(&mut chain.rng, chain.population, degree, room);
         let shape = self.graph.draw(&mut chain.rng, &self.degrees.agents, edges);
         pairing.begin(chain);
-        self.quartets
-            .apply(chain, pairing, shape.paths, shape.claws)?;
+        self.quartets.apply(chain, pairing, shape.paths, shape.claws)?;
         self.apply_tangle(chain, pairing, shape.tangled_agents)?;
         self.apply_singles_and_stars(chain, pairing, &shape)?;
         let in_trees = shape.singles + 2 * shape.stars + 3 * (shape.paths + shape.claws);
@@ -69,9 +66,7 @@ impl Forest {
         pairing: &mut Pairing,
         agents: u32,
     ) -> Result<(), Error> {
-        pairing
-            .fresh
-            .line_up(&mut chain.rng, agents.into(), &mut self.states);
+        pairing.fresh.line_up(&mut chain.rng, agents.into(), &mut self.states);
         if !chain.tuning.has(Fault::ForestKeepsEdgeOrder) {
             shuffle(&mut chain.rng, &mut self.graph.tangle);
         }
@@ -93,24 +88,25 @@ impl Forest {
         shape: &Shape,
     ) -> Result<(), Error> {
         let [hubs, met, some, leaves] = &mut self.urns;
-        met.clear();
-        pairing.fresh.draw(&mut chain.rng, shape.singles, some);
-        pairing.fresh.draw(&mut chain.rng, shape.singles, leaves);
-        pairing.meet(chain, [some, leaves], Keep::NONE, met)?;
-
         pairing.fresh.draw(&mut chain.rng, shape.stars, hubs);
-        for [as_initiator, as_responder] in [[Keep::INITIATORS, Keep::RESPONDERS], [Keep::NONE; 2]]
+        for (last, as_initiator, as_responder) in
+            [(false, Keep::INITIATORS, Keep::RESPONDERS), (true, Keep::NONE, Keep::NONE)]
         {
+            met.clear();
             if pairing.admit(chain, hubs) && !chain.tuning.has(Fault::HubsAlwaysInitiate) {
                 let responding = binomial(&mut chain.rng, hubs.total, 0.5);
                 hubs.draw(&mut chain.rng, responding, some);
                 pairing.fresh.draw(&mut chain.rng, responding, leaves);
                 pairing.meet(chain, [leaves, some], as_responder, met)?;
             }
+            if last {
+                // Single edges, too, pair their initiators with fresh agents and then are done.
+                pairing.fresh.draw(&mut chain.rng, shape.singles, some);
+                some.iter().for_each(|(group, count)| hubs.add(group, count));
+            }
             pairing.fresh.draw(&mut chain.rng, hubs.total, leaves);
             pairing.meet(chain, [hubs, leaves], as_initiator, met)?;
             std::mem::swap(hubs, met);
-            met.clear();
         }
         Ok(())
     }

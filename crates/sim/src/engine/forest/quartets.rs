@@ -15,12 +15,8 @@ use crate::urn::Urn;
 
 /// After seats 0 and 1 have met, the other two edges: of a path whose middle edge comes first,
 /// second or last, and of a claw.
-const LATER_EDGES: [[[usize; 2]; 2]; 4] = [
-    [[0, 2], [1, 3]],
-    [[0, 2], [2, 3]],
-    [[2, 3], [0, 2]],
-    [[0, 2], [0, 3]],
-];
+const LATER_EDGES: [[[usize; 2]; 2]; 4] =
+    [[[0, 2], [1, 3]], [[0, 2], [2, 3]], [[2, 3], [0, 2]], [[0, 2], [0, 3]]];
 const CLAW: usize = 3;
 
 #[derive(Default)]
@@ -65,11 +61,7 @@ impl Quartets {
                 (seats[i], seats[j]) = (c, d);
                 Ok::<_, Error>(mark)
             };
-            let marks = [
-                meet([0, 1], draw)?,
-                meet(second, draw >> 1)?,
-                meet(third, draw >> 2)?,
-            ];
+            let marks = [meet([0, 1], draw)?, meet(second, draw >> 1)?, meet(third, draw >> 2)?];
             if careful || marks.iter().any(|mark| matches!(mark, Mark::Signal(_))) {
                 pairing.log.add_strands(marks.map(Some), 1);
             }
@@ -80,30 +72,19 @@ impl Quartets {
 
     /// Draws the agents of all quartets. Those that need no seat go straight back to the chain.
     fn seat(&mut self, chain: &mut Chain, pairing: &mut Pairing, quartets: u64) {
-        pairing
-            .fresh
-            .draw(&mut chain.rng, 4 * quartets, &mut self.sample);
+        pairing.fresh.draw(&mut chain.rng, 4 * quartets, &mut self.sample);
         self.idle.clear();
         self.busy.clear();
         for (group, count) in self.sample.iter() {
-            let urn = if pairing.is_idle(group.slot) {
-                &mut self.idle
-            } else {
-                &mut self.busy
-            };
+            let urn = if pairing.is_idle(group.slot) { &mut self.idle } else { &mut self.busy };
             urn.add(group, count);
         }
         if self.busy.total > quartets {
-            self.sample
-                .line_up(&mut chain.rng, 4 * quartets, &mut self.seats);
+            self.sample.line_up(&mut chain.rng, 4 * quartets, &mut self.seats);
             return;
         }
         self.seat_busy(&mut chain.rng, quartets);
-        self.idle.line_up(
-            &mut chain.rng,
-            self.empty_seats.len() as u64,
-            &mut self.line,
-        );
+        self.idle.line_up(&mut chain.rng, self.empty_seats.len() as u64, &mut self.line);
         for (&seat, &slot) in self.empty_seats.iter().zip(&self.line) {
             self.seats[seat as usize] = slot;
         }
