@@ -49,6 +49,10 @@ impl Chain<'_> {
         live
     }
 
+    pub fn live_states(&self) -> usize {
+        self.counts.iter().filter(|&&count| count > 0).count()
+    }
+
     #[inline]
     pub fn count(&self, slot: Slot) -> u64 {
         self.counts.get(slot as usize).copied().unwrap_or(0)

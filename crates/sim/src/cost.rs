@@ -70,4 +70,21 @@ impl ForestBatch {
         let total = fixed + degree.powi(3) * (cubic + quartic * degree);
         Self { degree, fixed, total, per_interaction: total / (0.5 * degree * n) }
     }
+
+    /// About the least that an interaction can cost with this many states.
+    pub fn least_per_interaction(population: u64, states: usize) -> f64 {
+        let whole = Self::new(population, 0.5 * states as f64, 0.0, true, 0.0);
+        whole.per_interaction.min(whole.sieved(population, 1, 0).per_interaction)
+    }
+
+    /// The costs for a whole population if this is the batch for its `core`. A *batch* is then the
+    /// stretch up to the next interaction of one of the `rare` agents.
+    pub fn sieved(self, population: u64, rare: u64, core: u64) -> Self {
+        let n = real(population);
+        let length = n / (2.0 * real(rare) + 1.0).max(2.0);
+        let in_core = length * (real(core) / n).powi(2);
+        // Ending on an exact count takes a few short batches.
+        let total = 5.0 * self.fixed + in_core * self.per_interaction;
+        Self { total, per_interaction: total / length, ..self }
+    }
 }

@@ -14,7 +14,7 @@ pub enum Error {
     UnknownEngine(String),
     /// The agent array would need this many agents.
     #[error(
-        "an array of {0} agents does not fit in memory (4 bytes each, at most {MAX_AGENT_ARRAY} \
+        "an array of {0} agents does not fit in memory (the limit is {MAX_AGENT_ARRAY} \
          agents); use the engine auto or a smaller n"
     )]
     AgentArrayTooLarge(u64),

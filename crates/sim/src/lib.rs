@@ -39,6 +39,7 @@ mod run;
 // Public for the benchmarks alone; not part of the stable interface.
 #[doc(hidden)]
 pub mod sample;
+mod selector;
 mod simulation;
 #[cfg(test)]
 mod tests;
@@ -51,7 +52,7 @@ pub use outcome::{Anomaly, Checkpoint, Outcome};
 pub use run::Run;
 pub use simulation::Simulation;
 
-/// The most agents that [`Engine::Agents`] takes. Each needs four bytes.
+/// The most agents that [`Engine::Agents`] takes. Each needs one to four bytes.
 pub const MAX_AGENT_ARRAY: u64 = 1_000_000_000;
 
 /// The most states that may have agents at once, in every engine but [`Engine::Agents`].

@@ -147,7 +147,7 @@ impl<P: Protocol> Run<P> {
 
     /// The latest point from which [`Simulation::resume`] repeats this run exactly.
     ///
-    /// A run makes one after about every second of work, at moments that the seed alone fixes.
+    /// A run makes one after every second or few of work, at moments that the seed alone fixes.
     pub fn checkpoint(&self) -> &Checkpoint<P::State> {
         &self.checkpoint
     }

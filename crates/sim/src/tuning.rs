@@ -13,6 +13,8 @@ pub(crate) struct Tuning {
     pub never_strip: bool,
     /// Batches use views even where they might end in silence, whose time is then rounded up.
     pub always_views: bool,
+    /// The forest goes through the sieve whenever it can, with only lone agents as rare.
+    pub always_sieve: bool,
     #[cfg(test)]
     pub fault: Option<Fault>,
 }
@@ -28,6 +30,7 @@ pub(crate) enum Fault {
     PathsStartInTheMiddle,
     IdleStatesMayReact,
     ViewsIgnoreResponders,
+    SieveForgetsRareAgents,
     EventsAtBatchEnd,
     CargoReversed,
 }

@@ -37,10 +37,9 @@ impl Batch {
         pairing.meet(chain, urns, Keep::BOTH, &mut self.touched)?;
         let mut last = None;
         if free < room {
-            let (a, b) = self.draw_collision(chain, &mut pairing.fresh);
+            let (a, b) = draw_touching(chain, &mut self.touched, &mut pairing.fresh);
             let (c, d, mark) = chain.interact(a, b)?;
-            chain.add(c, 1);
-            chain.add(d, 1);
+            chain.add_each(&[c, d]);
             last = Some(mark);
         }
         for (group, count) in self.touched.iter() {
@@ -53,22 +52,22 @@ impl Batch {
         }
         Ok(())
     }
+}
 
-    /// A uniform pair among those with at least one touched agent.
-    fn draw_collision(&mut self, chain: &mut Chain, fresh: &mut Urn) -> (Slot, Slot) {
-        let one_sided = real(fresh.total);
-        let biased = chain.tuning.has(Fault::BatchCollidesWithFreshOnly) && fresh.total > 0;
-        let both_touched = if biased { 0.0 } else { real(self.touched.total - 1) };
-        let rng = &mut chain.rng;
-        let kind = unit(rng) * (2.0 * one_sided + both_touched);
-        let touched = self.touched.draw_one(rng);
-        if kind < one_sided {
-            (touched, fresh.draw_one(rng))
-        } else if kind < 2.0 * one_sided {
-            (fresh.draw_one(rng), touched)
-        } else {
-            (touched, self.touched.draw_one(rng))
-        }
+/// Takes out a uniform pair among those with at least one touched agent.
+pub(super) fn draw_touching(chain: &mut Chain, touched: &mut Urn, fresh: &mut Urn) -> (Slot, Slot) {
+    let one_sided = real(fresh.total);
+    let biased = chain.tuning.has(Fault::BatchCollidesWithFreshOnly) && fresh.total > 0;
+    let both_touched = if biased { 0.0 } else { real(touched.total - 1) };
+    let rng = &mut chain.rng;
+    let kind = unit(rng) * (2.0 * one_sided + both_touched);
+    let first = touched.draw_one(rng);
+    if kind < one_sided {
+        (first, fresh.draw_one(rng))
+    } else if kind < 2.0 * one_sided {
+        (fresh.draw_one(rng), first)
+    } else {
+        (first, touched.draw_one(rng))
     }
 }
 

@@ -2,17 +2,18 @@
 
 mod agents;
 mod batch;
+mod batches;
 mod forest;
 mod jump;
 mod schedule;
+mod sieve;
 mod slot_array;
 
 use std::fmt;
 use std::str::FromStr;
 
 pub(crate) use agents::Agents;
-pub(crate) use batch::Batch;
-pub(crate) use forest::Forest;
+pub(crate) use batches::Batches;
 pub(crate) use jump::{Jump, Leash};
 
 use crate::Error;

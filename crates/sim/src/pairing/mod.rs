@@ -48,8 +48,9 @@ pub(crate) struct Pairing {
 }
 
 impl Pairing {
-    /// Decides how the next batch will be applied. `sparse` promises a mean degree of at most 1.
-    pub fn prepare(&mut self, chain: &mut Chain, sparse: bool) {
+    /// Decides how the next batch will be applied.
+    pub fn prepare(&mut self, chain: &mut Chain) {
+        let sparse = chain.tuning.degree.is_none_or(|degree| degree <= 1.0);
         self.may_fall_silent = !(sparse && self.has_witness(chain));
         self.careful = self.may_fall_silent && !chain.tuning.always_views;
         if !self.careful {
@@ -123,14 +124,8 @@ impl Pairing {
         }
         let start = chain.interactions;
         chain.interactions += u128::from(length);
-        if self.may_fall_silent {
-            chain.check_silence();
-        }
-        if chain.silent && !self.careful {
-            chain.last_change = chain.interactions;
-        }
-        let last_change = chain.silent && self.careful;
-        self.log.time_events(chain, start, length, last_change);
+        let timed = self.careful && self.may_fall_silent && chain.check_silence().is_none();
+        self.log.time_events(chain, start, length, timed);
     }
 
     fn has_witness(&mut self, chain: &mut Chain) -> bool {

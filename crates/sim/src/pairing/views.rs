@@ -245,7 +245,7 @@ impl Views {
     }
 
     #[inline]
-    fn is_member(&self, slot: Slot) -> bool {
+    pub fn is_member(&self, slot: Slot) -> bool {
         self.place_of.get(slot as usize).is_some_and(|place| place.0 != NO_MEMBER)
     }
 

@@ -49,8 +49,13 @@ fn anomalies_and_fallbacks_match_the_agent_array_with_every_optimisation_on() {
         });
         between(&causes(&tested), &causes(&reference)).min(times).min(fallbacks)
     };
-    let forced =
-        Tuning { always_strip: true, always_views: true, degree: Some(0.8), ..Tuning::default() };
+    let forced = Tuning {
+        always_strip: true,
+        always_views: true,
+        always_sieve: true,
+        degree: Some(0.8),
+        ..Tuning::default()
+    };
     let restless = Tuning { restless: true, ..forced };
     for (engine, tuning) in
         [(Engine::Forest, forced), (Engine::Auto, restless), (Engine::Auto, Tuning::default())]

@@ -165,6 +165,27 @@ fn quartets_keep_the_law_also_when_idle_ones_are_skipped() {
 }
 
 #[test]
+fn the_sieve_keeps_the_law() {
+    // 1 and 2 annihilate, and only the lone 3 or 4 can wake the inert 0.
+    let rule = |a, b| match (a, b) {
+        (1, 2) => Transition::To(0, 0),
+        (2, 1) => Transition::To(2, 2),
+        (3, 0) => Transition::To(4, 1),
+        (_, 4) => Transition::To(a, 3),
+        _ => Transition::Null,
+    };
+    let cases = [
+        (Toy::new(&[3, 4, 4, 1, 0], rule), 14),
+        (Toy::new(&[2, 3, 2, 1, 1], rule), 9),
+        (Toy::new(&[5, 5, 4, 0, 0], rule), 20),
+    ];
+    let tuning = Tuning { always_views: true, always_sieve: true, ..with_degree(0.8) };
+    assert_exact(&cases, Engine::Forest, tuning);
+    assert_exact(&general_cases(), Engine::Forest, tuning);
+    assert_caught(&cases, Engine::Forest, tuning, Fault::SieveForgetsRareAgents);
+}
+
+#[test]
 fn cargo_keeps_the_law() {
     let tuning = Tuning { always_strip: true, restless: true, ..with_degree(0.9) };
     for &engine in Engine::ALL {

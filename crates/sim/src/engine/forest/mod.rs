@@ -25,7 +25,7 @@ use quartets::Quartets;
 use crate::Error;
 use crate::chain::{Chain, Mark};
 use crate::pairing::{Keep, Pairing};
-use crate::sample::binomial;
+use crate::sample::{binomial, real};
 use crate::tuning::Fault;
 use crate::urn::{Urn, shuffle};
 
@@ -40,15 +40,16 @@ pub(crate) struct Forest {
 }
 
 impl Forest {
-    /// Runs one batch of about this mean `degree` and at most `room` interactions.
-    /// [`Pairing::prepare`] comes first.
+    /// Runs one batch of about this mean `degree` and at most `room` interactions, and returns
+    /// its length. [`Pairing::prepare`] comes first.
     pub fn advance(
         &mut self,
         chain: &mut Chain,
         pairing: &mut Pairing,
         degree: f64,
         room: u64,
-    ) -> Result<(), Error> {
+    ) -> Result<u64, Error> {
+        let degree = degree.min(2.0 * (real(room) + 1.0) / real(chain.population));
         let edges = self.degrees.draw(&mut chain.rng, chain.population, degree, room);
         let shape = self.graph.draw(&mut chain.rng, &self.degrees.agents, edges);
         pairing.begin(chain);
@@ -56,8 +57,9 @@ impl Forest {
         self.apply_tangle(chain, pairing, shape.tangled_agents)?;
         self.apply_singles_and_stars(chain, pairing, &shape)?;
         let in_trees = shape.singles + 2 * shape.stars + 3 * (shape.paths + shape.claws);
-        pairing.finish(chain, in_trees + self.graph.tangle.len() as u64);
-        Ok(())
+        let length = in_trees + self.graph.tangle.len() as u64;
+        pairing.finish(chain, length);
+        Ok(length)
     }
 
     fn apply_tangle(
