@@ -1,0 +1,30 @@
+//! `cargo bench -p headcount-benches [FILTER]` runs the groups
+//! `samplers`, `engines`, `parity-stages` and `trials`.
+
+mod engines;
+mod samplers;
+mod stages;
+mod trials;
+
+use std::time::Duration;
+
+use criterion::Criterion;
+use headcount_protocols::catalog::{self, Builtin};
+
+fn main() {
+    let mut criterion = Criterion::default()
+        .sample_size(10)
+        .warm_up_time(Duration::from_millis(200))
+        .measurement_time(Duration::from_secs(1))
+        .configure_from_args();
+    samplers::bench(&mut criterion);
+    engines::bench(&mut criterion);
+    stages::bench(&mut criterion);
+    trials::bench(&mut criterion);
+    criterion.final_summary();
+}
+
+fn builtin(name: &str, n: u64, params: &[(&str, &str)]) -> Builtin {
+    let params: Vec<_> = params.iter().map(|&(name, value)| (name.into(), value.into())).collect();
+    catalog::build(name, n, &params).expect("the benchmarks' parameters are valid")
+}

@@ -1,0 +1,1 @@
+"""Speed measurements. Every ratio compares timings that alternate within one run."""

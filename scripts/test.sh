@@ -1,0 +1,11 @@
+#!/usr/bin/env bash
+# Runs every test: Rust, then Python, then the study at a small size. It installs what they need.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+cargo test --workspace --locked
+scripts/test-python.sh
+
+out=$(mktemp -d)
+trap 'rm -rf "$out"' EXIT
+scripts/study.sh "$out/study" --quick --binary "${CARGO_TARGET_DIR:-target}/debug/headcount"
