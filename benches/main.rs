@@ -1,4 +1,4 @@
-//! `cargo bench -p headcount-benches [FILTER]` runs the groups
+//! `cargo bench --bench headcount [FILTER]` runs the groups
 //! `samplers`, `engines`, `parity-stages` and `trials`.
 
 mod engines;

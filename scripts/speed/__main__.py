@@ -51,7 +51,7 @@ def main() -> None:
     if "parity" in names and not shutil.which("time"):
         parser.error("measuring memory needs GNU time; install the package 'time'")
     for name in names:
-        command.build()
+        command.cargo("build", "--release", "--package=headcount")
         print(f"measuring {name}", file=sys.stderr)
         tables = PARTS[name].measure()
         tables[name][0]["machine"] = machine()

@@ -34,9 +34,9 @@ class Work:
         return f"{self.name}, n = {size(self.n)}"
 
 
-def build() -> None:
-    packages = ["--package=headcount", "--package=headcount-benches"]
-    subprocess.run(["cargo", "build", "--release", "--quiet", *packages], cwd=ROOT, check=True)
+def cargo(*arguments: str) -> bytes:
+    command = ["cargo", *arguments, "--quiet"]
+    return subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout
 
 
 def headcount(*arguments: str, timeout: float | None = None) -> Row:
@@ -56,4 +56,4 @@ def headcount_with_memory(*arguments: str) -> tuple[Row, float]:
 
 def plain_array_rate() -> float:
     """Interactions per second of benches/plain_array.rs."""
-    return float(subprocess.run([RELEASE / "plain-array"], capture_output=True, check=True).stdout)
+    return float(cargo("bench", "--package=headcount-benches", "--bench=plain-array"))
