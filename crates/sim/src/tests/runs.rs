@@ -165,3 +165,11 @@ fn a_failing_rule_is_an_error_only_if_its_pair_meets() {
 fn the_toy_with_cargo_declares_it_truly() {
     assert_eq!(check_cargo(&Toy::with_cargo(&[1; 6]), &[0, 1, 2, 3, 4, 5]), Ok(()));
 }
+
+#[test]
+fn the_first_of_billions_of_anomalies_is_timed_at_once() {
+    let toy = Toy::new(&[MAX_POPULATION, 0], |_, _| Transition::Anomaly("always", 1, 1));
+    let outcome = Simulation::new(toy).engine(Engine::Forest).stop_at_anomaly(true).run().unwrap();
+    assert!(outcome.interactions > 1_000_000_000);
+    assert_eq!(outcome.anomaly.unwrap().interaction, 1);
+}
