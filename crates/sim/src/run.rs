@@ -178,15 +178,16 @@ impl<P: Protocol> Run<P> {
 
     /// Forgets all but the counts, so that a resumed run and this one are alike from here on.
     fn make_checkpoint(&mut self) {
-        let mut rng = self.chain.rng.clone();
-        let counts = self.counts_dealt_by(&mut rng);
         let chain: &mut Chain = &mut self.chain;
         // A silent checkpoint would lose the time at which silence began.
         chain.counts = self.driver.counts(chain);
+        self.driver.forget_engine();
         if chain.check_silence().is_none() {
-            self.driver.forget_engine();
             return;
         }
+        // Only now: the check may have dealt the cargo, and its verdict holds for that deal alone.
+        let mut rng = self.chain.rng.clone();
+        let counts = self.counts_dealt_by(&mut rng);
         self.checkpoint =
             Checkpoint::new(counts, self.chain.interactions, self.anomaly(), rng.next_u64());
         self.restart();
@@ -247,5 +248,56 @@ impl<P: Protocol> Run<P> {
             }
         }
         counts
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use headcount_core::Transition;
+
+    use super::*;
+    use crate::tests::chi_square::{SIGNIFICANCE, against_law, histogram};
+
+    /// Five agents, two with a token as cargo, end as kinds 0, 1, 1, 3, 3. Two 3s with tokens react.
+    struct Tokens;
+
+    impl Protocol for Tokens {
+        type State = (u8, Option<bool>);
+
+        fn initial(&self) -> Vec<(Self::State, u64)> {
+            vec![((0, Some(true)), 2), ((0, Some(false)), 3)]
+        }
+
+        fn transition(&self, a: &Self::State, b: &Self::State) -> Transition<Self::State> {
+            match (a.0, b.0, a.1.zip(b.1)) {
+                (0, 0, _) => Transition::To((1, a.1), (3, b.1)),
+                (3, 3, None) => Transition::NeedsCargo,
+                (3, 3, Some((true, true))) => Transition::To((1, a.1), (1, b.1)),
+                _ => Transition::Null,
+            }
+        }
+
+        fn without_cargo(&self, state: &Self::State) -> Option<Self::State> {
+            Some((state.0, None))
+        }
+
+        fn with_cargo(&self, stripped: &Self::State, owner: &Self::State) -> Self::State {
+            (stripped.0, owner.1)
+        }
+    }
+
+    #[test]
+    fn a_checkpoint_keeps_the_deal_of_cargo_that_was_not_silent() {
+        let silent = histogram((0..5000).map(|seed| {
+            let mut run = Simulation::new(Tokens).seed(seed).start().unwrap();
+            let chain: &mut Chain = &mut run.chain;
+            chain.strip_if_useful();
+            let (c, d, _) = chain.interact(0, 0).unwrap();
+            chain.counts[0] -= 4;
+            chain.add_each(&[c, d, c, d]);
+            run.make_checkpoint();
+            run.is_silent()
+        }));
+        assert!(against_law(&silent, &[(false, 0.1), (true, 0.9)].into()) > SIGNIFICANCE);
     }
 }
