@@ -80,7 +80,8 @@ impl Sieve {
             }
             newest += 1;
         }
-        Some(())
+        // The table may have compiled a pair since the views went without it.
+        pairing.views.suffice_among(&known).then_some(())
     }
 
     /// Runs at most `room` interactions, up to the first with a rare agent, right after a
@@ -136,5 +137,53 @@ impl Sieve {
         chain.interactions += 1;
         chain.note(mark, chain.interactions);
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use headcount_core::Transition;
+    use headcount_core::table::Table;
+    use rand::SeedableRng;
+
+    use super::*;
+    use crate::chain::ChainOver;
+    use crate::sample::Rng;
+    use crate::tests::toys::Toy;
+    use crate::tuning::Tuning;
+
+    #[test]
+    fn the_core_never_reaches_a_pair_that_the_views_lack() {
+        let toy = Toy::new(&[1000, 1000, 1], |a, b| match (a, b) {
+            (1, 1) => Transition::To(1, 2),
+            (2, 2) => Transition::To(1, 1),
+            _ => Transition::Null,
+        });
+        let (counts, mut table) = (toy.initial.clone(), Table::new(Arc::new(toy)));
+        (0..3).for_each(|state| _ = table.space.slot(state));
+        table.compile(1, 1);
+        // Dead slots crowd the table, so that the views defer the pair of 2s.
+        (3..1000).for_each(|state| _ = table.space.slot(state));
+        let chain: &mut Chain = &mut ChainOver {
+            rng: Rng::seed_from_u64(0),
+            population: counts.iter().sum(),
+            counts,
+            interactions: 0,
+            last_change: 0,
+            silent: false,
+            anomaly: None,
+            manifest: Vec::new(),
+            cargo_wanted: false,
+            generation: 0,
+            tuning: Tuning::default(),
+            table,
+        };
+        let mut pairing = Pairing::default();
+        pairing.prepare(chain);
+        assert!(!pairing.is_careful());
+        chain.table.compile(2, 2);
+        assert_eq!(Sieve::default().split(chain, &pairing), None);
     }
 }

@@ -6,7 +6,7 @@ mod known_laws;
 mod parity;
 mod runs;
 mod small_chains;
-mod toys;
+pub(crate) mod toys;
 
 use headcount_core::Protocol;
 

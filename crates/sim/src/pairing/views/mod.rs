@@ -76,6 +76,11 @@ impl Views {
         !self.hopeless && !self.special.iter().any(|&(a, b)| meets(a, b) || meets(b, a))
     }
 
+    /// The same, for any two agents in the slots that are `among` some set.
+    pub fn suffice_among(&self, among: &[bool]) -> bool {
+        !self.hopeless && !self.special.iter().any(|&(a, b)| among[a as usize] && among[b as usize])
+    }
+
     /// Whether swapping initiator and responder always swaps the results.
     pub fn is_mirrored(&self) -> bool {
         self.mirrored
