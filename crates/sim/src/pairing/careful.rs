@@ -4,10 +4,13 @@ use headcount_core::table::{Activity, Rule, Slot};
 use rand::SeedableRng;
 
 use super::{Keep, Pairing};
-use crate::Error;
 use crate::chain::{Chain, Mark};
 use crate::sample::{Rng, binomial};
 use crate::urn::{Group, Urn, pair_up};
+use crate::{Error, MAX_AGENT_ARRAY, MAX_LIVE_STATES};
+
+/// With this many slots, a batch looks whether its new states have already doomed the run.
+const FLOOD_SLOTS: usize = 1 << 16;
 
 impl Pairing {
     pub(super) fn meet_carefully(
@@ -25,13 +28,20 @@ impl Pairing {
         // The matching gets a stream of its own, as the rules below draw from the chain's.
         let mut rng = Rng::from_rng(&mut chain.rng);
         let mut outcomes = Vec::new();
-        let mut result = Ok(());
+        let (mut result, mut census_above) = (Ok(()), FLOOD_SLOTS);
         pair_up(
             &mut rng,
             &initiators.counts,
             &mut responders.counts,
             &mut self.line,
             |i, j, count| {
+                if result.is_err() {
+                    return;
+                }
+                if chain.table.len() > census_above {
+                    census_above = 2 * chain.table.len();
+                    result = check_crowding(chain);
+                }
                 let (a, b) = (initiators.groups[i], responders.groups[j]);
                 if let Err(error) = split(chain, a.slot, b.slot, count, &mut outcomes) {
                     result = Err(error);
@@ -55,6 +65,18 @@ impl Pairing {
             kept.tidy();
         }
         result
+    }
+}
+
+/// One batch can make `q³` states, so the review after it may come too late to refuse them. The
+/// chain holds the agents that are done with the batch, whose states will be live at its end.
+#[cold]
+fn check_crowding(chain: &Chain) -> Result<(), Error> {
+    match chain.live_states() {
+        states if states > MAX_LIVE_STATES && chain.population > MAX_AGENT_ARRAY => {
+            Err(Error::TooManyLiveStates(states))
+        }
+        _ => Ok(()),
     }
 }
 

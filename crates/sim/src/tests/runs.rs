@@ -173,3 +173,15 @@ fn the_first_of_billions_of_anomalies_is_timed_at_once() {
     assert!(outcome.interactions > 1_000_000_000);
     assert_eq!(outcome.anomaly.unwrap().interaction, 1);
 }
+
+#[test]
+fn a_flood_of_new_states_is_refused_within_its_batch() {
+    let remember = |a: u64, b: u64| {
+        let both = a.wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29) ^ b;
+        Transition::To(both, !both)
+    };
+    let flood = Unbounded((0..150).map(|state| (state, MAX_POPULATION / 150)).collect(), remember);
+    // The whole batch would make more than ten million.
+    let result = Simulation::new(flood).engine(Engine::Forest).run();
+    assert!(matches!(result, Err(Error::TooManyLiveStates(..2_000_000))), "{:?}", result.err());
+}
