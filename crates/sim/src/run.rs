@@ -40,7 +40,8 @@ impl<P: Protocol> Run<P> {
         }
     }
 
-    /// Takes one step: microseconds to milliseconds of work. Returns whether the run goes on.
+    /// Takes one step, and returns whether the run goes on. A step takes microseconds to
+    /// milliseconds, or seconds if thousands of states are live.
     ///
     /// After an error, the run is back at its last checkpoint, and every step repeats the error.
     pub fn step(&mut self) -> Result<bool, Error> {
