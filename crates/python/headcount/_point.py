@@ -45,20 +45,13 @@ class Point:
         """The values of `COLUMNS` for these trials. They do not depend on who runs them."""
         with self._protocol._rule_errors():
             records = self._plan.run(indices.start, indices.stop, show)
-        return [self._row(record) for record in json.loads(records)]
+        return [self._row(record | standing) for record, standing in json.loads(records)]
 
     def _row(self, record: dict[str, Any]) -> Row:
         anomaly = record["anomaly"] or {"cause": None, "time": float("nan")}
-        # The user's test decides if there is one. Otherwise only silence makes an output final.
-        right = record.get("passed", record["correct"] if record["silent"] else None)
-        failed = right is False or anomaly["cause"] is not None
         record |= {
             "anomaly": anomaly["cause"],
             "anomaly_time": anomaly["time"],
-            "wrong": right is False,
-            "failed": failed,
-            "unfinished": right is None and not failed and not record["silent"],
-            "unjudged": right is None and not failed and record["silent"],
             "counts": self._protocol._counts(record["counts"].items()),
         }
         return tuple(record[column] for column in COLUMNS)

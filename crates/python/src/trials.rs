@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
-use headcount_trials::{Error, Rate, Trials};
+use headcount_trials::{Error, Rate, Standing, Trials};
 use pyo3::prelude::*;
 
 use crate::model::Model;
@@ -58,7 +58,7 @@ impl Plan {
         Ok(Self { model, trials: Arc::new(trials), test_error })
     }
 
-    /// The records of the trials from `start` up to `stop`, as JSON.
+    /// The records of the trials from `start` up to `stop`, each with its standing, as JSON.
     fn run(&self, start: u64, stop: u64, show: &Bound<'_, PyAny>) -> PyResult<String> {
         let (model, trials, test_error) =
             (self.model.clone(), self.trials.clone(), self.test_error.clone());
@@ -76,7 +76,10 @@ impl Plan {
             });
             checked.and(check())?;
             match records {
-                Ok(records) => serde_json::to_string(&records).map_err(refuse),
+                Ok(records) => {
+                    let rows = records.iter().map(|record| (record, Standing::from(record)));
+                    serde_json::to_string(&rows.collect::<Vec<_>>()).map_err(refuse)
+                }
                 Err(Error::Trial { source, .. }) => Err(simulation_error(source)),
                 Err(error) => Err(refuse(error)),
             }

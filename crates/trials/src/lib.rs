@@ -32,4 +32,6 @@ pub use record::{AnomalyRecord, Params, Record};
 pub use report::Report;
 pub use runner::Progress;
 pub use summary::{Ending, FailedTrial, Summary, Times};
+#[doc(hidden)]
+pub use tally::Standing;
 pub use trials::Trials;

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
+use serde::Serialize;
 
 use crate::seed::Seeds;
 use crate::{Ending, FailedTrial, Method, Point, Rate, Record, Shard, Stop, Summary, Times};
@@ -52,6 +53,32 @@ impl Trial {
     pub fn failed(&self) -> bool {
         self.cause.is_some() || self.verdict == Verdict::Wrong
     }
+
+    fn standing(&self) -> Standing {
+        let failed = self.failed();
+        Standing {
+            failed,
+            wrong: self.verdict == Verdict::Wrong,
+            unfinished: !failed && self.verdict == Verdict::Unfinished,
+            unjudged: !failed && self.verdict == Verdict::Unjudged,
+        }
+    }
+}
+
+/// Which counts of a [`Summary`] a trial adds to. The Python package makes columns of these.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Standing {
+    failed: bool,
+    wrong: bool,
+    unfinished: bool,
+    unjudged: bool,
+}
+
+impl From<&Record> for Standing {
+    fn from(record: &Record) -> Self {
+        Trial::of_record(record.trial.unwrap_or_default(), record).standing()
+    }
 }
 
 /// Running totals. Memory grows with the number of distinct times, not of trials.
@@ -86,16 +113,16 @@ impl Tally {
 
     pub fn add(&mut self, trial: &Trial, seeds: &Seeds) {
         self.trials += 1;
-        self.wrong += u64::from(trial.verdict == Verdict::Wrong);
-        if trial.failed() {
+        let standing = trial.standing();
+        self.wrong += u64::from(standing.wrong);
+        self.unfinished += u64::from(standing.unfinished);
+        self.unjudged += u64::from(standing.unjudged);
+        if standing.failed {
             self.failures += 1;
             self.first_failure.get_or_insert_with(|| FailedTrial {
                 trial: trial.index,
                 seed: seeds.of(trial.index),
             });
-        } else {
-            self.unfinished += u64::from(trial.verdict == Verdict::Unfinished);
-            self.unjudged += u64::from(trial.verdict == Verdict::Unjudged);
         }
         if let Some(cause) = &trial.cause {
             *self.causes.entry(cause.to_string()).or_default() += 1;
