@@ -64,6 +64,8 @@ def _series(frame: pd.DataFrame, x: str, ax: "Axes") -> Iterator[tuple[str, pd.D
     if x not in keys:
         raise ValueError(f"the sweep has no column {x!r}; set x to one of {keys}")
     summary = summarize(frame)
+    if any(isinstance(value, tuple) for value in summary[x]):
+        summary[x] = summary[x].map(_label)
     # A column that merely follows from the others, as n may, makes no series of its own.
     if x != "n" and not summary.duplicated([key for key in keys if key != "n"]).any():
         keys.remove("n")

@@ -1,10 +1,37 @@
 """From a row for each trial to a row for each point."""
 
+from collections.abc import Hashable
 from typing import Any
 
 import pandas as pd
 
 from . import _native
+
+STATISTICS = (
+    "trials",
+    "failures",
+    "anomalies",
+    "wrong",
+    "unfinished",
+    "unjudged",
+    "failure_rate",
+    "low",
+    "high",
+    "time_mean",
+    "time_sd",
+    "time_median",
+    "time_p95",
+    "time_max",
+)
+
+
+def as_key(value: object) -> Hashable:
+    """A grid's value in a form that can be grouped by: a dict, list or array becomes its text."""
+    try:
+        hash(value)
+    except TypeError:
+        return repr(value)
+    return value
 
 
 def point_columns(frame: pd.DataFrame) -> list[str]:
@@ -22,6 +49,7 @@ def summarize(frame: pd.DataFrame) -> pd.DataFrame:
     unfinished trials as failures. The times leave out trials that were stopped at an anomaly.
     """
     keys = point_columns(frame)
+    frame = frame.assign(**{k: frame[k].map(as_key) for k in keys if frame[k].dtype == object})
     if frame.duplicated([*keys, "seed"]).any():
         raise ValueError(
             "the frame holds a trial twice; give each call that you concatenate its own seed"

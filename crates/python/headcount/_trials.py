@@ -14,6 +14,7 @@ from ._progress import Show, progress_bar
 from ._protocol import Protocol, require_protocol
 from ._simulation import Engine
 from ._states import Counts
+from ._summary import STATISTICS, as_key
 
 MAX_ROWS = 10_000_000
 _TRIALS_AT_ONCE = 50_000
@@ -94,6 +95,11 @@ def sweep(
         }
         points.append(Point(protocol, options.get("success"), plan | own))
         labels.append(label | {"n": protocol.n})
+    if len({tuple(map(as_key, label.values())) for label in labels}) < len(labels):
+        raise ValueError(
+            "two values of the grid's n give the same population, so their points would merge; "
+            "keep one, or rename that key"
+        )
 
     with progress_bar(options.get("progress", True), "trials", rows) as show:
         if client is None:
@@ -113,12 +119,14 @@ def sweep(
 
 
 def _axis(name: str, values: Iterable[Any]) -> list[Any]:
-    if name in COLUMNS:
-        raise ValueError(f"the grid's key {name!r} is a column of the result; rename it")
+    if name in COLUMNS or name in STATISTICS:
+        raise ValueError(f"the grid's key {name!r} is a column of the results; rename it")
     if isinstance(values, str) or not isinstance(values, Iterable):
         return [values]
     listed = list(values)
-    if any(value in listed[:index] for index, value in enumerate(listed)):
+    if not listed:
+        raise ValueError(f"the grid has no value of {name!r}; list at least one")
+    if len(set(map(as_key, listed))) < len(listed):
         raise ValueError(
             f"the grid repeats a value of {name!r}, whose trials would count twice; list each once"
         )

@@ -4,6 +4,7 @@ import os
 import signal
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
@@ -78,6 +79,21 @@ def test_a_sweep_has_independent_points_and_plots_a_series_for_each_other_value(
 
 
 @pytest.mark.parametrize(
+    "values", [[{"A": 3}, {"A": 4}], [[1], [2]], [(1, 2), (2, 3)], list(np.eye(2))]
+)
+def test_a_grid_of_collections_is_summarized_and_plotted(values):
+    frame = hc.sweep(lambda k: majority(), {"k": values}, 3, seed=1)
+    assert list(hc.summarize(frame)["trials"]) == [3, 3]
+    assert len(hc.plot_time(frame, "k").lines[0].get_xdata()) == 2
+
+
+def test_no_column_of_a_summary_can_hide_a_key_of_the_grid():
+    for column in hc.summarize(hc.trials(majority(), 1)).columns.drop("n"):
+        with pytest.raises(ValueError, match="rename"):
+            hc.sweep(lambda **_: majority(), {column: [1]}, 1)
+
+
+@pytest.mark.parametrize(
     ("work", "words"),
     [
         (lambda: hc.trials(majority(), 0), "from 1 to"),
@@ -88,6 +104,8 @@ def test_a_sweep_has_independent_points_and_plots_a_series_for_each_other_value(
         (lambda: hc.trials(majority(), 1e6, success=lambda counts: int("x")), "invalid literal"),
         (lambda: hc.sweep(majority, {"n": [10, 10]}), "repeats"),
         (lambda: hc.sweep(majority, {"seed": [1]}), "rename"),
+        (lambda: hc.sweep(majority, {"n": []}), "no value of 'n'"),
+        (lambda: hc.sweep(lambda n: majority(), {"n": [10, 11]}), "would merge"),
         (lambda: hc.summarize(pd.concat([hc.trials(majority(), 2, seed=1)] * 2)), "twice"),
         (lambda: hc.plot_time(hc.trials(majority(), 2), "lead"), "set x to"),
     ],
