@@ -64,11 +64,15 @@ fn parse_param(text: &str) -> Result<(String, String), &'static str> {
     Ok((name.trim().to_owned(), value.trim().to_owned()))
 }
 
+fn parse_seed(text: &str) -> Result<u64, &'static str> {
+    text.parse().map_err(|_| "write the digits of a whole number from 0 to 2^64 - 1")
+}
+
 /// How to simulate.
 #[derive(clap::Args)]
 pub struct SimulationArgs {
     /// Seed of the random numbers; drawn and printed if absent
-    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    #[arg(long, value_name = "S", allow_negative_numbers = true, value_parser = parse_seed)]
     pub seed: Option<u64>,
     /// auto, agents, jump, batch or forest
     #[arg(long, default_value_t)]

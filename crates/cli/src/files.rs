@@ -1,19 +1,30 @@
 //! Writing results without destroying earlier ones.
 
 use std::fs;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
+use same_file::Handle;
 use sha2::{Digest, Sha256};
 use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result, bail};
+
+/// As [`check_output`], for a file that is derived from results. Even `force` spares the results.
+pub fn check_export(option: &str, path: &Path, force: bool, others: &[&Path]) -> Result<()> {
+    if holds_records(path) {
+        let name = path.display();
+        bail!("{option} {name} would replace a trial file or other records; choose another name");
+    }
+    check_output(option, path, force, others)
+}
 
 /// Checks, before any work, that `option` can write `path`.
 ///
 /// An existing file is refused unless `force` (the `--force` flag) is set. One of `others`, the
 /// command's inputs and other outputs, is refused even then.
 pub fn check_output(option: &str, path: &Path, force: bool, others: &[&Path]) -> Result<()> {
+    check_apart_from_stdout(option, path)?;
     let name = path.display();
     if others.iter().any(|other| is_same_file(path, other)) {
         bail!("{option} {name} is a file that this command also uses; choose another name");
@@ -38,6 +49,30 @@ pub fn check_output(option: &str, path: &Path, force: bool, others: &[&Path]) ->
         Err(error) => {
             bail!("cannot write {name}: {}; create its directory or choose another", error.kind())
         }
+    }
+}
+
+/// Refuses a file that the summary also goes to, since one would damage the other.
+pub fn check_apart_from_stdout(option: &str, path: &Path) -> Result<()> {
+    if path == Path::new("-") {
+        bail!("{option} cannot write to standard output; give the name of a file");
+    }
+    let is_stdout = || Some(Handle::from_path(path).ok()? == Handle::stdout().ok()?);
+    if path.is_file() && is_stdout() == Some(true) {
+        let name = path.display();
+        bail!("{option} {name} is also standard output; redirect that to another file");
+    }
+    Ok(())
+}
+
+/// Makes a write past `ulimit -f` an error like a full disk, where it would kill the process.
+/// Threads inherit this, so call it before any starts.
+pub fn survive_size_limit() {
+    #[cfg(unix)]
+    {
+        use nix::sys::signal::{SigSet, Signal};
+        // If this fails the signal still kills, which stored files survive.
+        let _ = SigSet::from(Signal::SIGXFSZ).thread_block();
     }
 }
 
@@ -67,6 +102,15 @@ pub fn free_name(path: &Path) -> PathBuf {
 /// The SHA-256 hash, in hexadecimal.
 pub fn hash(contents: &[u8]) -> String {
     format!("{:x}", Sha256::digest(contents))
+}
+
+/// Trial files and checkpoints are JSON, which no export is.
+fn holds_records(path: &Path) -> bool {
+    let mut start = Vec::new();
+    let read = |file: fs::File| file.take(64).read_to_end(&mut start);
+    path.is_file()
+        && fs::File::open(path).and_then(read).is_ok()
+        && String::from_utf8_lossy(&start).trim_start_matches('\u{feff}').trim().starts_with('{')
 }
 
 fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {

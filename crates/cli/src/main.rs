@@ -10,6 +10,7 @@ mod load;
 mod output;
 mod plot;
 mod progress;
+mod reminder;
 mod report;
 mod run;
 mod source;
@@ -46,6 +47,7 @@ enum Command {
 }
 
 fn main() -> ExitCode {
+    files::survive_size_limit();
     let result = match Cli::parse().command {
         Command::List(args) => list::execute(&args),
         Command::Run(args) => run::execute(&args),

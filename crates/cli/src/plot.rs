@@ -50,9 +50,9 @@ pub fn legend(area: &Area, entries: &[(String, RGBColor)]) -> Result<()> {
     Ok(())
 }
 
-/// Checks, before any work, that `--plot` can write `path`: see [`files::check_output`].
+/// Checks, before any work, that `--plot` can write `path`: see [`files::check_export`].
 pub fn check_path(path: &Path, force: bool, others: &[&Path]) -> Result<()> {
-    files::check_output("--plot", path, force, others)?;
+    files::check_export("--plot", path, force, others)?;
     if !path.extension().is_some_and(|e| e.eq_ignore_ascii_case("svg")) {
         bail!("--plot writes SVG; end the name {} in .svg", path.display());
     }

@@ -59,7 +59,7 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
 pub fn execute(args: &Args) -> Result<ExitCode> {
     let protocol = args.protocol.load()?;
     if let Some(path) = &args.out {
-        files::check_output("--out", path, args.force, protocol.path().as_slice())?;
+        files::check_export("--out", path, args.force, protocol.path().as_slice())?;
         files::write_atomically(path, rule_file(&protocol)?.as_bytes())?;
     }
     let spinner = progress::spinner().with_message("compiling");

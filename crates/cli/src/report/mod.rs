@@ -6,8 +6,6 @@ mod export;
 mod names;
 mod text;
 
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -39,12 +37,10 @@ pub struct Args {
 pub fn execute(args: &Args) -> Result<ExitCode> {
     let mut used: Vec<&Path> = args.files.iter().map(PathBuf::as_path).collect();
     if let Some(path) = &args.csv {
-        refuse_records("--csv", path)?;
-        files::check_output("--csv", path, args.force, &used)?;
+        files::check_export("--csv", path, args.force, &used)?;
         used.push(path);
     }
     if let Some(path) = &args.plot {
-        refuse_records("--plot", path)?;
         plot::check_path(path, args.force, &used)?;
     }
 
@@ -55,14 +51,15 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
     if summaries.is_empty() {
         bail!("there is nothing to report; write trials with `headcount trials --out FILE`");
     }
-    print(&summaries, args.json)?;
+    // If the summary cannot be written, the files still are.
+    let printed = print(&summaries, args.json);
     if let Some(path) = &args.csv {
         files::write_atomically(path, &export::csv(&summaries)?)?;
     }
     if let Some(path) = &args.plot {
         chart::save(path, &summaries)?;
     }
-    Ok(ExitCode::SUCCESS)
+    printed.map(|()| ExitCode::SUCCESS)
 }
 
 /// Prints tables, or one line of JSON for each point.
@@ -90,20 +87,4 @@ fn with_fits(summaries: &[Summary]) -> Vec<(&Summary, Fits)> {
         .collect();
     places.sort_by_key(|(place, _)| *place);
     (summaries.iter().zip(places.into_iter().map(|(_, fits)| fits))).collect()
-}
-
-/// Trial files and checkpoints are JSON, which no earlier export is. Even `--force` spares them.
-fn refuse_records(option: &str, path: &Path) -> Result<()> {
-    let mut start = Vec::new();
-    let read = |file: File| file.take(64).read_to_end(&mut start);
-    if path.is_file() && File::open(path).and_then(read).is_ok() {
-        let text = String::from_utf8_lossy(&start);
-        if text.trim_start_matches('\u{feff}').trim_start().starts_with('{') {
-            let name = path.display();
-            bail!(
-                "{option} {name} would replace a trial file or other records; choose another name"
-            );
-        }
-    }
-    Ok(())
 }

@@ -13,7 +13,7 @@ const REPLAYS_SHOWN: usize = 5;
 pub fn render(summaries: &[Summary]) -> String {
     let names = Names::new(summaries);
     let parts = [
-        Some(heading(summaries, &names)),
+        Some(heading(summaries, &names)).filter(|heading| !heading.is_empty()),
         Some(failures(summaries, &names)),
         times(summaries, &names),
         fits(summaries, &names),
@@ -132,7 +132,7 @@ fn fits(summaries: &[Summary], names: &Names) -> Option<String> {
         let Some(exponent) = exponent else { continue };
         let name = names.series(&summaries[series.members[0]].point);
         let bound = |value: Option<f64>, missing: &str| {
-            value.map_or(missing.to_owned(), |value| format!("{value:.3}"))
+            value.map_or(missing.to_owned(), |value| decimals(value, 3))
         };
         let misfit =
             is_poor(&exponent).then(|| format!("the data depart from this form (p < {POOR_FIT})"));
@@ -155,11 +155,17 @@ pub fn is_poor(exponent: &Exponent) -> bool {
 /// What follows the exponent's symbol: its value, or the one bound that the data give.
 pub fn statement(exponent: &Exponent) -> String {
     match (exponent.estimate, exponent.low, exponent.high) {
-        (Some(estimate), ..) => format!("= {estimate:.2}"),
-        (None, Some(low), _) => format!("≥ {low:.2}"),
-        (None, None, Some(high)) => format!("≤ {high:.2}"),
+        (Some(estimate), ..) => format!("= {}", decimals(estimate, 2)),
+        (None, Some(low), _) => format!("≥ {}", decimals(low, 2)),
+        (None, None, Some(high)) => format!("≤ {}", decimals(high, 2)),
         (None, None, None) => "unknown".to_owned(),
     }
+}
+
+/// What rounds to zero gets no sign.
+fn decimals(value: f64, places: usize) -> String {
+    let text = format!("{value:.places$}");
+    if text.parse() == Ok(0.0) { text.replace('-', "") } else { text }
 }
 
 fn replays(summaries: &[Summary]) -> Option<String> {

@@ -118,7 +118,7 @@ impl Args {
             taken.push(path);
         }
         if let Some(path) = &self.history {
-            files::check_output("--history", path, may_replace(path), &taken)?;
+            files::check_export("--history", path, may_replace(path), &taken)?;
             taken.push(path);
         }
         if let Some(path) = &self.plot {

@@ -6,18 +6,17 @@ use headcount_sim::Run;
 use indicatif::ProgressBar;
 
 use crate::load::Loaded;
+use crate::reminder::Reminder;
 use crate::{format, output, progress};
 
 const REDRAW_EVERY: Duration = Duration::from_millis(100);
-/// How long a rule file runs without `--until` before the user is told of that option.
-const PATIENCE: Duration = Duration::from_secs(10);
 const BAR_LENGTH: u64 = 1_000_000;
 
 pub struct Status {
     bar: Option<ProgressBar>,
     limit: Option<u128>,
     drawn: Instant,
-    hint_at: Option<Instant>,
+    reminder: Reminder,
 }
 
 impl Status {
@@ -27,7 +26,7 @@ impl Status {
             bar: None,
             limit,
             drawn: Instant::now(),
-            hint_at: may_never_end.then(|| Instant::now() + PATIENCE),
+            reminder: Reminder::new(may_never_end, Instant::now()),
         }
     }
 
@@ -37,9 +36,9 @@ impl Status {
             return;
         }
         self.drawn = now;
-        if self.hint_at.take_if(|at| now >= *at).is_some() {
+        if self.reminder.is_due(now) {
             self.bar = None;
-            output::note("not silent yet; if these rules never fall silent, give --until T");
+            output::note(Reminder::TEXT);
         }
         self.draw(protocol, run);
     }

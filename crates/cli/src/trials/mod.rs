@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::process::{self, ExitCode};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use headcount_protocols::number;
 use headcount_trials::{Progress, Shard, Stop, Summary, TrialFile, Trials};
@@ -14,7 +14,8 @@ use headcount_trials::{Progress, Shard, Stop, Summary, TrialFile, Trials};
 use crate::args::{self, ProtocolArgs, SimulationArgs};
 use crate::error::{Result, bail};
 use crate::load::Loaded;
-use crate::{format, output, progress, report};
+use crate::reminder::Reminder;
+use crate::{files, format, output, progress, report};
 
 /// The exit status that shells give a command which Ctrl-C ends.
 const INTERRUPTED_STATUS: u8 = 130;
@@ -55,6 +56,9 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
     let points = sweep::expand(&args.protocol, &args.simulation)?;
     let stop = args.stop()?;
     let shard = args.shard.unwrap_or_default();
+    if let Some(path) = &args.out {
+        files::check_apart_from_stdout("--out", path)?;
+    }
     let is_stored = (args.out.as_ref()).is_some_and(|path| path.exists());
     if !is_stored {
         // Refuse now, so as to leave no empty file behind.
@@ -73,7 +77,7 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
     let plan: Vec<_> = points.iter().map(|trials| trials.point().clone()).collect();
     let mut file = (file.map(|file| file.begin(&plan, seed, stop, shard))).transpose()?;
     if args.simulation.seed.is_none() {
-        output::note(format_args!("seed: {seed}"));
+        output::note(format_args!("seed {seed}"));
     }
     if args.failures.is_some() && shard != Shard::default() {
         output::warn(
@@ -145,11 +149,17 @@ fn run_all(
         let name = format::printable(&trials.point().to_string());
         let bar = progress::bar(BAR_LENGTH);
         let mut is_first = true;
+        let point = trials.point();
+        let may_never_end = point.fingerprint.is_some() && point.until_interactions.is_none();
+        let mut reminder = Reminder::new(may_never_end, Instant::now());
         let watch = |progress: &Progress| {
             bar.set_position((progress.fraction * BAR_LENGTH as f64) as u64);
             if std::mem::take(&mut is_first) {
                 // Stored trials took no time, and would make the ETA too short.
                 bar.reset_eta();
+            }
+            if progress.trials == 0 && reminder.is_due(Instant::now()) {
+                bar.suspend(|| output::note(Reminder::TEXT));
             }
             let (done, failed) = (format::count(progress.trials), format::count(progress.failures));
             bar.set_message(format!("{failed} of {done} failed{place}: {name}"));

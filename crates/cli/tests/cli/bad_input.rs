@@ -78,3 +78,23 @@ fn a_closed_pipe_is_no_panic_and_loses_no_file() {
     }
     assert!(sandbox.read("h.csv").starts_with("time,"));
 }
+
+#[test]
+fn a_bad_seed_is_refused_with_its_range() {
+    for seed in ["-1", "abc", "18446744073709551616"] {
+        Sandbox::new().refuses(&format!("run epidemic -n 10 --seed {seed}"), "0 to 2^64 - 1");
+    }
+}
+
+#[test]
+fn no_file_is_shared_with_standard_output() {
+    let sandbox = Sandbox::new();
+    for args in ["trials epidemic -n 10 --trials 2 --out", "run epidemic -n 10 --history"] {
+        sandbox.refuses(&format!("{args} -"), "give the name of a file");
+        let file = std::fs::File::create(sandbox.path("both")).unwrap();
+        let output = sandbox.command(&format!("{args} both")).stdout(file).output().unwrap();
+        assert_eq!(output.status.code(), Some(2), "{args}");
+        assert!(String::from_utf8_lossy(&output.stderr).contains("also standard output"));
+        assert_eq!(sandbox.read("both"), "");
+    }
+}

@@ -67,6 +67,9 @@ fn no_output_replaces_a_trial_file_even_by_force() {
     sandbox.write("other.svg", &stored);
     sandbox.refuses("report t.jsonl --force --csv ./t.jsonl", "trial file");
     sandbox.refuses("report t.jsonl --force --plot other.svg", "trial file");
+    sandbox.refuses("run epidemic -n 10 --force --history t.jsonl", "trial file");
+    sandbox.refuses("run epidemic -n 10 --force --plot other.svg", "trial file");
+    sandbox.refuses("compile epidemic -n 10 --force --out t.jsonl", "trial file");
     sandbox.refuses("report t.jsonl --force --csv x.svg --plot x.svg", "also uses");
     assert_eq!([sandbox.read("t.jsonl"), sandbox.read("other.svg")], [&*stored; 2]);
 
@@ -75,4 +78,21 @@ fn no_output_replaces_a_trial_file_even_by_force() {
     sandbox.stdout("report t.jsonl --csv t.csv --force");
     sandbox.refuses("report t.csv", "not a trial file");
     sandbox.refuses("report absent.jsonl", "check the path");
+}
+
+#[test]
+fn a_rate_that_does_not_fall_has_an_exponent_of_plain_zero() {
+    let sandbox = Sandbox::new();
+    let text = sandbox.stdout("trials parity -n 30,60 -p c=0.1 --trials 50 --stop-at-anomaly");
+    assert!(text.contains("η = 0.00"), "{text}");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_csv_is_written_even_if_the_summary_cannot_be() {
+    let sandbox = with_trials();
+    let full = std::fs::File::options().write(true).open("/dev/full").unwrap();
+    let output = sandbox.command("report t.jsonl --csv t.csv").stdout(full).output().unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    assert!(sandbox.read("t.csv").starts_with("protocol,"));
 }

@@ -85,7 +85,7 @@ fn a_full_disk_is_an_error_after_which_the_command_goes_on() {
     let sandbox = Sandbox::new();
     let command = format!("{SWEEP} --trials 200 --out t.jsonl");
     let mut limited = std::process::Command::new("sh");
-    limited.args(["-c", &format!("trap '' XFSZ; ulimit -f 20; exec \"$0\" {command}")]);
+    limited.args(["-c", &format!("ulimit -f 20; exec \"$0\" {command}")]);
     limited.arg(env!("CARGO_BIN_EXE_headcount")).current_dir(sandbox.path(""));
     let output = limited.output().unwrap();
     assert_eq!(output.status.code(), Some(2));
