@@ -8,7 +8,7 @@ from study.page import number, table
 
 from .command import Work, headcount
 
-ROUNDS = 7
+ROUNDS = 5
 FORCED = ("agents", "jump", "batch", "forest")
 # A forced engine is dropped once it takes this many times as long as `auto`.
 PATIENCE = 4

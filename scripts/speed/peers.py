@@ -14,7 +14,7 @@ from study.page import size, table
 from .command import ROOT, Work, headcount
 from .text import power
 
-ROUNDS = 7
+ROUNDS = 5
 WORKS = [
     Work("rps", 10**4, 1000),
     Work("rps", 10**6, 300),
@@ -25,8 +25,8 @@ WORKS = [
     Work("mix", 10**6, 15, q=128),
     Work("mix", 10**9, 0.5, q=128),
 ]
-# The later version is so much slower that it gets this share of the work, in fewer rounds.
-SLOW_SHARE, SLOW_ROUNDS = 0.05, 3
+# The later version is so much slower that it gets this share of the work once, and a time limit.
+SLOW_SHARE, SLOW_SECONDS = 0.05, 20
 BUILD_TOOLS = ["numpy<2", "cython<3", "pandas<2.2", "wheel", "setuptools"]
 # A plain install of 0.1.6 backtracks for many minutes, so its needs are installed first.
 INSTALLS = {
@@ -49,11 +49,14 @@ def install(version: str) -> Path:
     return python
 
 
-def ppsim_rate(python: Path, work: Work, share: float, seed: int) -> float:
+def ppsim_rate(
+    python: Path, work: Work, share: float, seed: int, timeout: float | None = None
+) -> float:
     assert work.until is not None
     arguments = map(str, [work.protocol, work.n, work.until * share, work.q or 3, seed])
     command = [str(python), "-I", str(Path(__file__).with_name("ppsim_rate.py")), *arguments]
-    return float(subprocess.run(command, capture_output=True, check=True).stdout.split()[-1])
+    result = subprocess.run(command, capture_output=True, check=True, timeout=timeout)
+    return float(result.stdout.split()[-1])
 
 
 def measure() -> Tables:
@@ -65,9 +68,12 @@ def measure() -> Tables:
             record = headcount("run", *work.arguments(), f"--seed={seed}")
             ours.append(record["interactions"] / record["wall_seconds"])
             theirs.append(ppsim_rate(old, work, 1, seed))
-        later = [ppsim_rate(new, work, SLOW_SHARE, seed + 1) for seed in range(SLOW_ROUNDS)]
+        try:
+            later = ppsim_rate(new, work, SLOW_SHARE, 1, SLOW_SECONDS)
+        except subprocess.TimeoutExpired:
+            later = None
         ratios = [a / b for a, b in zip(ours, theirs, strict=True)]
-        rates = {"headcount": median(ours), "old": median(theirs), "new": median(later)}
+        rates = {"headcount": median(ours), "old": median(theirs), "new": later}
         spread = {"ratio": median(ratios), "low": min(ratios), "high": max(ratios)}
         rows.append({"work": work.name, "n": work.n, "until": work.until, **rates, **spread})
     return {"peers": rows}
@@ -75,7 +81,7 @@ def measure() -> Tables:
 
 def describe(tables: Tables) -> tuple[str, Figure]:
     def line(row: Row) -> list[object]:
-        rates = [power(row[name]) for name in ("headcount", "old", "new")]
+        rates = [power(row[name]) if row[name] else "" for name in ("headcount", "old", "new")]
         ratio = f"**{row['ratio']:.1f}×** ({row['low']:.1f} to {row['high']:.1f})"
         return [row["work"], size(row["n"]), row["until"], *rates, ratio]
 
@@ -84,8 +90,9 @@ def describe(tables: Tables) -> tuple[str, Figure]:
 
 Interactions per second on one thread, with the engine `auto`. headcount and ppsim 0.1.6 take turns
 on the same work {ROUNDS} times; the figures are medians, and the brackets hold the least and the
-greatest ratio of one turn. ppsim 1.0.2 gets {SLOW_SHARE:.0%} of the parallel time, {SLOW_ROUNDS}
-times. For ppsim only `run(T, T, timer=False)` is timed, and for headcount `wall_seconds`.
+greatest ratio of one turn. ppsim 1.0.2 gets {SLOW_SHARE:.0%} of the parallel time, once, and an
+empty cell means that it did not finish in {SLOW_SECONDS} s. For ppsim only `run(T, T, timer=False)` is
+timed, and for headcount `wall_seconds`.
 
 {table(header, map(line, tables["peers"]))}"""
     works = grouped(tables["peers"], "work")
