@@ -9,6 +9,8 @@ pub(crate) struct Tuning {
     pub restless: bool,
     /// Cargo is stripped before every step, even if a rule is about to ask for it.
     pub always_strip: bool,
+    /// The agent array reads the table as it is.
+    pub never_pack: bool,
     /// Cargo stays on.
     pub never_strip: bool,
     /// Batches use views even where they might end in silence, whose time is then rounded up.

@@ -113,6 +113,11 @@ impl<S: Space + ?Sized> Table<S> {
         self.space.slots()
     }
 
+    /// Whether this is a [`whole`](Table::whole) table, which no run changes.
+    pub fn is_whole(&self) -> bool {
+        self.collect_above == usize::MAX
+    }
+
     /// How often the protocol's rule has been called.
     pub fn rule_calls(&self) -> u64 {
         self.rule_calls

@@ -5,6 +5,7 @@
 
 use headcount_core::table::Activity;
 
+use super::lookup::PackedTable;
 use super::schedule::Schedule;
 use super::slot_array::SlotArray;
 use crate::chain::{Chain, Mark};
@@ -13,11 +14,14 @@ use crate::{Error, MAX_AGENT_ARRAY};
 
 /// Neighbours to try as an effective pair before counting all agents to find one.
 const PROBES: usize = 24;
+/// A run of this many interactions is worth packing its table for.
+const PACKING_PAYS: u128 = 100_000;
 
 #[derive(Default)]
 pub(crate) struct Agents {
     slots: SlotArray,
     schedule: Schedule,
+    packed: Option<PackedTable>,
     /// Two agents that were an effective pair when last seen: a cheap proof against silence.
     witness: (usize, usize),
 }
@@ -45,18 +49,28 @@ impl Agents {
         let (start, n) = (chain.interactions, chain.population);
         let (mut done, mut effective) = (0, 0);
         self.slots.fit(chain.table.len());
+        if self.packed.is_none()
+            && start + u128::from(length) > PACKING_PAYS
+            && !chain.tuning.never_pack
+        {
+            self.packed = PackedTable::of(chain);
+        }
         while done < length {
             let pairs = self.schedule.upcoming(&mut chain.rng, n as u32);
-            let wanted = pairs.len().min((length - done).min(u64::BITS.into()) as usize);
-            let (applied, changes) = self.slots.apply(pairs, wanted, chain.table.grid());
-            let stopped_at = pairs[..wanted].get(applied).map(|pair| pair.agents());
+            let wanted = pairs[0].len().min((length - done).min(u64::BITS.into()) as usize);
+            let (applied, changes) = match &self.packed {
+                Some(packed) => self.slots.apply(pairs, wanted, packed.lookup()),
+                None => self.slots.apply(pairs, wanted, chain.table.grid()),
+            };
+            let stopped_at =
+                (applied < wanted).then(|| pairs.map(|agents| agents[applied] as usize));
             self.schedule.consume(applied + usize::from(stopped_at.is_some()));
             done += applied as u64;
             if changes != 0 {
                 effective += u64::from(changes.count_ones());
                 chain.last_change = start + u128::from(done - u64::from(changes.trailing_zeros()));
             }
-            let Some((i, j)) = stopped_at else { continue };
+            let Some([i, j]) = stopped_at else { continue };
             let (i, j) = if chain.tuning.has(Fault::LowerAgentInitiates) {
                 (i.min(j), i.max(j))
             } else {

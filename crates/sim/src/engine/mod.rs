@@ -5,6 +5,7 @@ mod batch;
 mod batches;
 mod forest;
 mod jump;
+mod lookup;
 mod schedule;
 mod sieve;
 mod slot_array;

@@ -7,34 +7,21 @@ use rand::Rng as _;
 
 use crate::sample::{Rng, below};
 
-const ROUNDS: usize = 4;
+const ROUNDS: usize = 8;
 /// So many that the compiler vectorises the loop over them rather than unrolling it.
 const LANES: usize = 64;
 const BLOCK: usize = ROUNDS * LANES;
-const REJECTED: Pair = Pair(u64::MAX);
+const REJECTED: u32 = u32::MAX;
 
-/// An ordered pair of distinct agents.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Pair(u64);
-
-impl Pair {
-    /// `other` counts the agents apart from the initiator.
-    #[inline(always)]
-    fn new(initiator: u64, other: u64) -> Self {
-        Self(initiator | ((other + u64::from(other as i64 >= initiator as i64)) << 32))
-    }
-
-    #[inline(always)]
-    pub fn agents(self) -> (usize, usize) {
-        (self.0 as u32 as usize, (self.0 >> 32) as usize)
-    }
-}
+/// Ordered pairs of distinct agents: the initiators, and as many responders.
+pub(super) type Pairs<'a> = [&'a [u32]; 2];
 
 #[repr(C, align(64))]
 struct Block {
     /// Independent xoshiro256++ generators side by side: the state's four words, each by lane.
     lanes: [[u64; LANES]; 4],
-    pairs: [Pair; BLOCK],
+    /// The halves of their output, which then become the initiators and the responders.
+    halves: [[[u32; 2]; BLOCK / 2]; 2],
 }
 
 #[derive(Default)]
@@ -46,13 +33,13 @@ pub(super) struct Schedule {
 impl Schedule {
     /// At least one of the next pairs.
     #[inline]
-    pub fn upcoming(&mut self, rng: &mut Rng, population: u32) -> &[Pair] {
+    pub fn upcoming(&mut self, rng: &mut Rng, population: u32) -> Pairs<'_> {
         let block = self.block.get_or_insert_with(|| Block::seeded(rng));
         if self.left == 0 {
             block.refill(rng, population);
             self.left = BLOCK;
         }
-        &block.pairs[BLOCK - self.left..]
+        block.halves.each_ref().map(|agents| &agents.as_flattened()[BLOCK - self.left..])
     }
 
     #[inline]
@@ -65,38 +52,54 @@ impl Block {
     #[cold]
     fn seeded(rng: &mut Rng) -> Box<Self> {
         let lanes = [(); 4].map(|()| [(); LANES].map(|()| rng.next_u64()));
-        Box::new(Self { lanes, pairs: [REJECTED; BLOCK] })
+        Box::new(Self { lanes, halves: [[[0; 2]; BLOCK / 2]; 2] })
     }
 
     fn refill(&mut self, rng: &mut Rng, n: u32) {
-        if draw_pairs(self, n) {
-            for pair in self.pairs.iter_mut().filter(|pair| **pair == REJECTED) {
-                *pair = Pair::new(below(rng, n.into()), below(rng, (n - 1).into()));
+        if !draw_pairs(self, n) {
+            return;
+        }
+        let [initiators, responders] =
+            self.halves.each_mut().map(|agents| agents.as_flattened_mut());
+        let chunks = initiators.chunks_mut(LANES).zip(responders.chunks_mut(LANES));
+        for (initiators, responders) in chunks.filter(|chunk| chunk.0.contains(&REJECTED)) {
+            for (i, j) in initiators.iter_mut().zip(responders).filter(|pair| *pair.0 == REJECTED) {
+                *i = below(rng, n.into()) as u32;
+                *j = skipping(*i, below(rng, (n - 1).into()) as u32);
             }
         }
     }
 }
 
-/// Makes a pair of each word, by Lemire's method on its halves. Says whether it rejected any.
+/// The agent at this `rank` among all but the initiator.
+#[inline(always)]
+fn skipping(initiator: u32, rank: u32) -> u32 {
+    rank + u32::from(rank >= initiator)
+}
+
+/// Makes an agent of each half word, by Lemire's method. Says whether it rejected any pair.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn draw_pairs(block: &mut Block, n: u32) -> bool {
-    const HALF: u64 = u32::MAX as u64;
-    let [first_floor, second_floor] =
-        [n, n - 1].map(|bound| u64::from(bound.wrapping_neg() % bound));
     let [s0, s1, s2, s3] = &mut block.lanes;
-    let mut any = 0;
+    let words = block.halves.as_flattened_mut();
     for lane in 0..LANES {
         let mut state = [s0[lane], s1[lane], s2[lane], s3[lane]];
         for round in 0..ROUNDS {
             let word = next_word(&mut state);
-            let (first, second) = ((word & HALF) * u64::from(n), (word >> 32) * u64::from(n - 1));
-            let shortfall = (first & HALF).wrapping_sub(first_floor)
-                | (second & HALF).wrapping_sub(second_floor);
-            let rejected = (shortfall as i64 >> 63) as u64;
-            block.pairs[round * LANES + lane].0 = Pair::new(first >> 32, second >> 32).0 | rejected;
-            any |= rejected;
+            words[round * LANES + lane] = [word as u32, (word >> 32) as u32];
         }
         [s0[lane], s1[lane], s2[lane], s3[lane]] = state;
+    }
+    let [first_floor, second_floor] = [n, n - 1].map(|bound| bound.wrapping_neg() % bound);
+    let high = |half: u32, bound: u32| ((u64::from(half) * u64::from(bound)) >> 32) as u32;
+    let [initiators, responders] = block.halves.each_mut().map(|agents| agents.as_flattened_mut());
+    let mut any = 0;
+    for (i, j) in initiators.iter_mut().zip(responders) {
+        let rejected = (i.wrapping_mul(n) < first_floor) | (j.wrapping_mul(n - 1) < second_floor);
+        let mark = if rejected { REJECTED } else { 0 };
+        *j = skipping(high(*i, n), high(*j, n - 1));
+        *i = high(*i, n) | mark;
+        any |= mark;
     }
     any != 0
 }
@@ -137,9 +140,9 @@ mod tests {
         let law = (0..3).map(|residue| (residue, 1.0 / 3.0)).collect();
         let (mut schedule, mut rng) = (Schedule::default(), Rng::seed_from_u64(1));
         let exact = histogram((0..100_000).map(|_| {
-            let (initiator, _) = schedule.upcoming(&mut rng, n)[0].agents();
+            let initiator = schedule.upcoming(&mut rng, n)[0][0];
             schedule.consume(1);
-            initiator as u64 % 3
+            u64::from(initiator) % 3
         }));
         assert!(against_law(&exact, &law) > SIGNIFICANCE);
         let unchecked =

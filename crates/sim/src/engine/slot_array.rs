@@ -1,8 +1,9 @@
 //! One slot for each agent, in the narrowest integers that hold them, to stay in the caches.
 
-use headcount_core::table::{Entry, Slot};
+use headcount_core::table::Slot;
 
-use super::schedule::Pair;
+use super::lookup::Lookup;
+use super::schedule::Pairs;
 
 /// Arrays beyond this many bytes miss the inner caches.
 const CACHED_BYTES: usize = 1 << 17;
@@ -100,16 +101,11 @@ impl SlotArray {
     /// Applies the first `length <= 64` pairs, but stops before one whose entry is not plain.
     /// Returns how many it applied, and a bit for each that changed something, the last one lowest.
     #[inline]
-    pub fn apply(
-        &mut self,
-        pairs: &[Pair],
-        length: usize,
-        (grid, shift): (&[Entry], u32),
-    ) -> (usize, u64) {
+    pub fn apply(&mut self, pairs: Pairs, length: usize, lookup: impl Lookup) -> (usize, u64) {
         with_cells!(self, cells => if size_of_val(cells.as_slice()) > CACHED_BYTES {
-            apply::<_, true>(cells, pairs, length, grid, 1 << shift)
+            apply::<_, true>(cells, pairs, length, lookup)
         } else {
-            apply::<_, false>(cells, pairs, length, grid, 1 << shift)
+            apply::<_, false>(cells, pairs, length, lookup)
         })
     }
 }
@@ -117,28 +113,28 @@ impl SlotArray {
 #[inline(never)]
 fn apply<C: Cell, const PREFETCH: bool>(
     cells: &mut [C],
-    pairs: &[Pair],
+    pairs: Pairs,
     length: usize,
-    grid: &[Entry],
-    width: usize,
+    lookup: impl Lookup,
 ) -> (usize, u64) {
-    let mut ahead = pairs.get(LOOKAHEAD..).unwrap_or_default().iter();
-    let (mut changes, mut left) = (0, &pairs[..length]);
-    while let [pair, rest @ ..] = left {
-        if PREFETCH && let Some(later) = ahead.next() {
-            let (i, j) = later.agents();
-            prefetch(cells.as_ptr().wrapping_add(i));
-            prefetch(cells.as_ptr().wrapping_add(j));
+    let [initiators, responders] = pairs.map(|agents| &agents[..length]);
+    let [later_initiators, later_responders] =
+        pairs.map(|agents| agents.get(LOOKAHEAD..).unwrap_or_default());
+    let mut ahead = later_initiators.iter().zip(later_responders);
+    let mut changes = 0;
+    for done in 0..length {
+        if PREFETCH && let Some((&i, &j)) = ahead.next() {
+            prefetch(cells.as_ptr().wrapping_add(i as usize));
+            prefetch(cells.as_ptr().wrapping_add(j as usize));
         }
-        let (i, j) = pair.agents();
-        let (a, b) = (cells[i].slot() as usize, cells[j].slot() as usize);
-        let Some(&entry) = grid.get(a * width + b).filter(|_| b < width) else { break };
-        let Some((c, d)) = entry.plain() else { break };
+        let (i, j) = (initiators[done] as usize, responders[done] as usize);
+        let Some((c, d, changed)) = lookup.plain(cells[i].slot(), cells[j].slot()) else {
+            return (done, changes);
+        };
         (cells[i], cells[j]) = (C::of(c), C::of(d));
-        changes = 2 * changes + u64::from(entry.changes());
-        left = rest;
+        changes = 2 * changes + u64::from(changed);
     }
-    (length - left.len(), changes)
+    (length, changes)
 }
 
 #[inline(always)]

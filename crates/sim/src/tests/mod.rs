@@ -13,7 +13,7 @@ use headcount_core::Protocol;
 use crate::tuning::Tuning;
 use crate::{Engine, Simulation};
 
-fn tuned<P: Protocol>(protocol: P, engine: Engine, tuning: Tuning) -> Simulation<P> {
+pub(crate) fn tuned<P: Protocol>(protocol: P, engine: Engine, tuning: Tuning) -> Simulation<P> {
     let mut simulation = Simulation::new(protocol).engine(engine);
     simulation.tuning = tuning;
     simulation
