@@ -126,7 +126,7 @@ impl Contents {
         let fault = match self.sections.last_mut() {
             Some(section) => match serde_json::from_slice(line) {
                 Ok(trial) => return section.add(trial),
-                Err(cause) if cause.is_eof() => Fault::CutOff,
+                Err(_) if ends_early::<TrialLine>(line) => Fault::CutOff,
                 Err(cause) => Fault::Damaged(without_position(&cause)),
             },
             None if is_cut_off_header(line) => Fault::CutOff,
@@ -144,8 +144,14 @@ impl Contents {
 
 fn is_cut_off_header(line: &[u8]) -> bool {
     let opening = format!(r#"{{"format":"{FORMAT}","version":{VERSION},"#);
-    (line.iter().zip(opening.as_bytes()).all(|(a, b)| a == b))
-        && serde_json::from_slice::<Signature>(line).is_err_and(|cause| cause.is_eof())
+    (line.iter().zip(opening.as_bytes()).all(|(a, b)| a == b)) && ends_early::<Signature>(line)
+}
+
+/// In a field that it skips, the parser calls a number that stops at `1.` or `1e-` invalid, so the
+/// line is also tried with one more digit.
+fn ends_early<T: serde::de::DeserializeOwned>(line: &[u8]) -> bool {
+    let at_end = |line: &[u8]| serde_json::from_slice::<T>(line).is_err_and(|cause| cause.is_eof());
+    at_end(line) || at_end(&[line, b"0"].concat())
 }
 
 /// The parser sees one line at a time, so its own line number would mislead.

@@ -47,6 +47,15 @@ fn a_file_cut_off_anywhere_goes_on_to_the_unbroken_result() {
 }
 
 #[test]
+fn a_file_cut_off_at_any_byte_can_be_read() {
+    let text = stored_text(Stop::after(2));
+    for length in 0..text.len() {
+        let report = Report::read([file_with(&text[..length])]);
+        assert!(report.is_ok(), "{report:?} after {}", &text[..length]);
+    }
+}
+
+#[test]
 fn trials_after_a_gap_are_kept_but_count_only_once_it_is_filled() {
     let stop = Stop::after(10);
     let text = stored_text(stop);
