@@ -91,8 +91,8 @@ def describe(tables: Tables) -> tuple[str, Figure]:
 Interactions per second on one thread, with the engine `auto`. headcount and ppsim 0.1.6 take turns
 on the same work {ROUNDS} times; the figures are medians, and the brackets hold the least and the
 greatest ratio of one turn. ppsim 1.0.2 gets {SLOW_SHARE:.0%} of the parallel time, once, and an
-empty cell means that it did not finish in {SLOW_SECONDS} s. For ppsim only `run(T, T, timer=False)` is
-timed, and for headcount `wall_seconds`.
+empty cell means that it did not finish in {SLOW_SECONDS} s. For ppsim only
+`run(T, T, timer=False)` is timed, and for headcount `wall_seconds`.
 
 {table(header, map(line, tables["peers"]))}"""
     works = grouped(tables["peers"], "work")
