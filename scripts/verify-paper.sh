@@ -79,7 +79,5 @@ if [[ $mode != large ]]; then
 fi
 
 if [[ $mode != quick ]]; then
-    for protocol in parity congruence; do prove $protocol 4 c=0.5 d=0; done
-    for x in 0 1 4; do one_x $x count 4 c=0.5 d=0; done
-    row count 4 "c=0.5 d=0, x = 0, 1 and 4 only"
+    for protocol in parity congruence count; do prove $protocol 4 c=0.5 d=0; done
 fi
