@@ -86,14 +86,14 @@ impl Chain<'_> {
         let stripped: Vec<Slot> = classes.iter().filter(mixed).map(|class| class[0]).collect();
         let kinds = classes.iter().map(Vec::len).max().unwrap_or(0);
         if (stripped.len() < kinds.min(MAX_LABELS) || self.tuning.always_strip && kinds > 1)
-            && !self.rules_need_cargo(&stripped, &classes)
+            && !self.rules_need_cargo(live, &stripped, &classes)
         {
             self.relabel();
         }
     }
 
-    fn rules_need_cargo(&self, stripped: &[Slot], classes: &[Vec<Slot>]) -> bool {
-        let mut others = self.live();
+    fn rules_need_cargo(&self, live: Vec<Slot>, stripped: &[Slot], classes: &[Vec<Slot>]) -> bool {
+        let mut others = live;
         let mut is_stripped = vec![false; self.table.len()];
         for class in classes.iter().filter(|class| stripped.contains(&class[0])) {
             class.iter().for_each(|&slot| is_stripped[slot as usize] = true);
