@@ -1,0 +1,5 @@
+//! The grammar of conditions.
+
+mod errors;
+mod properties;
+mod spellings;
