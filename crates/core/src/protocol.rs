@@ -70,6 +70,11 @@ pub trait Protocol: Send + Sync {
         Vec::new()
     }
 
+    /// All states in the order that reports give them, if the protocol can list them.
+    fn declared_states(&self) -> Option<Vec<Self::State>> {
+        None
+    }
+
     /// This state without its *cargo*, the data that most rules carry along unread; or `None` if
     /// it has none.
     ///
@@ -102,6 +107,23 @@ pub enum Transition<S> {
     NeedsCargo,
     /// The rule has no answer. A run that reaches this pair ends with the message as its error.
     Fail(String),
+}
+
+impl<S> Transition<S> {
+    /// The same result over another type of state.
+    #[inline]
+    pub fn map<T>(self, convert: impl Fn(S) -> T) -> Transition<T> {
+        match self {
+            Self::Null => Transition::Null,
+            Self::To(c, d) => Transition::To(convert(c), convert(d)),
+            Self::Random(outcomes) => Transition::Random(
+                outcomes.into_iter().map(|(p, c, d)| (p, convert(c), convert(d))).collect(),
+            ),
+            Self::Anomaly(cause, c, d) => Transition::Anomaly(cause, convert(c), convert(d)),
+            Self::NeedsCargo => Transition::NeedsCargo,
+            Self::Fail(message) => Transition::Fail(message),
+        }
+    }
 }
 
 impl<S: PartialEq + Clone> Transition<S> {
@@ -192,6 +214,9 @@ macro_rules! forward_protocol {
             }
             fn fields(&self, state: &P::State) -> Vec<(&'static str, String)> {
                 (**self).fields(state)
+            }
+            fn declared_states(&self) -> Option<Vec<P::State>> {
+                (**self).declared_states()
             }
             fn without_cargo(&self, state: &P::State) -> Option<P::State> {
                 (**self).without_cargo(state)

@@ -3,9 +3,11 @@
 use std::cmp::Reverse;
 
 use headcount_core::table::{Activity, Rule, Slot, Space, Table};
+use rand::SeedableRng;
 
 use crate::sample::{Rng, unit};
-use crate::tuning::Tuning;
+use crate::tuning::Tuned;
+use crate::watcher::Watcher;
 use crate::{Anomaly, Error};
 
 /// What one interaction did.
@@ -17,6 +19,7 @@ pub(crate) enum Mark {
 }
 
 /// A configuration with its time, its random stream and its table.
+#[derive(Clone)]
 pub(crate) struct ChainOver<S: ?Sized> {
     pub rng: Rng,
     pub population: u64,
@@ -33,8 +36,30 @@ pub(crate) struct ChainOver<S: ?Sized> {
     pub cargo_wanted: bool,
     /// Goes up when slots are renumbered or agents relabelled, which outdates the engines' caches.
     pub generation: u64,
-    pub tuning: Tuning,
+    pub tuning: Tuned,
+    pub watcher: Watcher,
     pub table: Table<S>,
+}
+
+impl<S> ChainOver<S> {
+    /// A chain of `population` agents that are yet to be added.
+    pub fn new(table: Table<S>, population: u64, seed: u64) -> Self {
+        Self {
+            rng: Rng::seed_from_u64(seed),
+            population,
+            counts: Vec::new(),
+            interactions: 0,
+            last_change: 0,
+            silent: false,
+            anomaly: None,
+            manifest: Vec::new(),
+            cargo_wanted: false,
+            generation: 0,
+            tuning: Tuned::default(),
+            watcher: Watcher::default(),
+            table,
+        }
+    }
 }
 
 /// The chain as engines see it, without the type of its states.

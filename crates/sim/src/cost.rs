@@ -17,6 +17,9 @@ const TANGLE: f64 = 60.0;
 /// `auto` takes the agent array up to this population, at which it has 32 MB.
 pub(crate) const MAX_CHOSEN_AGENTS: u64 = 1 << 23;
 
+/// `auto` takes no batches up to this population, so such a run can be seen at any moment.
+pub(crate) const MAX_UNBATCHED: u64 = 1 << 14;
+
 /// One interaction of the agent array. Larger arrays and tables fall out of the caches.
 pub(crate) fn agent_interaction(population: u64, states: usize) -> f64 {
     let array = match population {
@@ -83,8 +86,8 @@ impl ForestBatch {
         let n = real(population);
         let length = n / (2.0 * real(rare) + 1.0).max(2.0);
         let in_core = length * (real(core) / n).powi(2);
-        // Ending on an exact count takes a few short batches.
-        let total = 5.0 * self.fixed + in_core * self.per_interaction;
+        // The split, the rare agent, and a last batch that is cut short.
+        let total = 3.0 * self.fixed + in_core * self.per_interaction;
         Self { total, per_interaction: total / length, ..self }
     }
 }

@@ -1,8 +1,10 @@
 //! Taking steps with the active engine, and keeping house between them.
 
+use headcount_process::{Clock, Grid, Moment};
+
 use crate::chain::Chain;
 use crate::cost;
-use crate::engine::{Agents, Batches, Jump, Leash};
+use crate::engine::{Agents, Batches, Jump, Leash, SharedPacking};
 use crate::sample::{below, real};
 use crate::selector::Selector;
 use crate::{Engine, Error, MAX_AGENT_ARRAY, MAX_LIVE_STATES};
@@ -27,23 +29,64 @@ pub(crate) struct Driver {
     next_review: f64,
     /// The live states at the last review.
     states: usize,
-    /// Makes every step of `jump` a single event, and leaves cargo on.
-    pub fine_steps: bool,
+    /// The step that a look has paused.
+    paused: Option<Step>,
+}
+
+/// What a step needs to go on after a pause as if there had been none.
+#[derive(Clone, Copy)]
+struct Step {
+    start: u128,
+    /// It ends at or just after this index.
+    end: u128,
+    rule_calls: u64,
+    event_cost: f64,
+    /// The effective interactions so far.
+    events: u64,
 }
 
 impl Driver {
-    pub fn new(requested: Engine, interactions: u128) -> Self {
+    pub fn new(requested: Engine, interactions: u128, packing: SharedPacking) -> Self {
         Self {
             requested,
             active: Engine::Auto,
-            agents: Agents::default(),
+            agents: Agents::new(packing),
             jump: Jump::default(),
             batches: Batches::default(),
             selector: Selector::new(interactions),
             work: 0.0,
             next_review: 0.0,
             states: 0,
-            fine_steps: false,
+            paused: None,
+        }
+    }
+
+    /// A copy that holds nothing that was drawn ahead.
+    pub fn fork(&self) -> Self {
+        let mut copy = Self {
+            agents: self.agents.fork(self.active == Engine::Agents),
+            jump: if self.active == Engine::Jump { self.jump.clone() } else { Jump::default() },
+            batches: self.batches.fork(),
+            selector: self.selector.clone(),
+            ..*self
+        };
+        copy.abandon_step();
+        copy
+    }
+
+    /// Whether a look has paused a step.
+    pub fn is_paused(&self) -> bool {
+        self.paused.is_some()
+    }
+
+    /// The moments at which batches end, if the run may have any.
+    pub fn grid(&self, population: u64) -> Option<Grid> {
+        let is_small = population <= cost::MAX_UNBATCHED;
+        match self.requested {
+            Engine::Jump => None,
+            Engine::Auto | Engine::Agents if is_small => None,
+            // A cell then holds a dozen batches or more, so that cutting one costs little.
+            _ => Some(Grid::new(-(population.ilog2() as i32 / 3 - 5).clamp(2, 6))),
         }
     }
 
@@ -67,61 +110,114 @@ impl Driver {
         self.next_review = 0.0;
     }
 
-    /// Makes the next step start from the chain's counts, which must be up to date.
-    pub fn forget_engine(&mut self) {
+    /// Brings the chain's counts up to date, and makes the next step start from them.
+    pub fn forget_engine(&mut self, chain: &mut Chain) {
+        if self.active == Engine::Agents {
+            chain.counts = self.agents.census(chain);
+        }
         self.active = Engine::Auto;
+        self.abandon_step();
         self.review_soon();
     }
 
-    /// Advances the chain, not beyond `limit`. Returns the engine that did it.
-    pub fn step(&mut self, chain: &mut Chain, limit: u128) -> Result<Engine, Error> {
-        let tuned = chain.tuning.restless || chain.tuning.always_strip;
-        if self.work >= self.next_review || chain.table.wants_collection() || tuned {
-            self.review(chain)?;
-        }
-        let pause = limit.min(chain.interactions + u128::from(stride(chain)));
-        let (engine, calls) = (self.active, chain.table.rule_calls());
-        match engine {
-            Engine::Agents => self.step_agents(chain, pause),
-            Engine::Jump => self.step_jump(chain, pause, limit),
-            _ => self.step_batches(chain, pause, limit),
-        }?;
-        self.work += cost::RULE_CALL * real(chain.table.rule_calls() - calls);
-        if chain.interactions == limit && engine == Engine::Jump && !chain.manifest.is_empty() {
-            // Pairs that wait for cargo may all be null.
+    fn abandon_step(&mut self) {
+        self.paused = None;
+        self.jump.forget_wait();
+    }
+
+    /// Settles whether a run that ends here is silent, where its engine may not know yet.
+    pub fn settle_silence(&mut self, chain: &mut Chain) {
+        // Pairs that wait for cargo may all be null.
+        let awaits_cargo = self.active == Engine::Jump && !chain.manifest.is_empty();
+        if !chain.silent && (awaits_cargo || self.is_paused()) {
+            self.forget_engine(chain);
             chain.check_silence();
-            self.forget_engine();
+        }
+    }
+
+    /// Advances the chain, not beyond `limit` or `look`. Returns the engine that did it.
+    ///
+    /// A limit ends the step. A look only pauses it, unless it cuts a batch.
+    pub fn step(&mut self, chain: &mut Chain, limit: u128, look: u128) -> Result<Engine, Error> {
+        let is_batching = matches!(self.active, Engine::Batch | Engine::Forest);
+        if chain.watcher.tracing && (is_batching || !chain.manifest.is_empty()) {
+            self.forget_engine(chain);
+        }
+        let mut step = match self.paused.take() {
+            Some(step) => step,
+            None => self.begin_step(chain)?,
+        };
+        step.end = step.end.min(limit);
+        let engine = self.active;
+        let is_done = match engine {
+            Engine::Agents => self.step_agents(chain, &mut step, look)?,
+            Engine::Jump => self.step_jump(chain, &mut step, limit, look)?,
+            _ => self.step_batches(chain, step.end, limit.min(look)).map(|()| true)?,
+        };
+        match is_done {
+            true => self.work += cost::RULE_CALL * real(chain.table.rule_calls() - step.rule_calls),
+            false => self.paused = Some(step),
         }
         Ok(engine)
     }
 
-    fn step_agents(&mut self, chain: &mut Chain, pause: u128) -> Result<(), Error> {
-        let start = chain.interactions;
-        let effective = self.agents.advance(chain, (pause - start).min(1 << 20) as u64)?;
-        let done = (chain.interactions - start) as u64;
-        self.work += cost::agent_interaction(chain.population, self.states) * real(done);
-        if self.selector.saw_agents(effective, done) {
-            self.review_soon();
+    fn begin_step(&mut self, chain: &mut Chain) -> Result<Step, Error> {
+        let tuned = chain.tuning.restless || chain.tuning.always_strip;
+        if self.work >= self.next_review || chain.table.wants_collection() || tuned {
+            self.review(chain)?;
         }
-        Ok(())
+        let longest = if self.active == Engine::Agents { 1 << 20 } else { u64::MAX };
+        Ok(Step {
+            start: chain.interactions,
+            end: chain.interactions + u128::from(stride(chain).min(longest)),
+            rule_calls: chain.table.rule_calls(),
+            event_cost: cost::jump_event(self.jump.places()),
+            events: 0,
+        })
     }
 
-    fn step_jump(&mut self, chain: &mut Chain, pause: u128, limit: u128) -> Result<(), Error> {
+    fn step_agents(
+        &mut self,
+        chain: &mut Chain,
+        step: &mut Step,
+        look: u128,
+    ) -> Result<bool, Error> {
+        if !self.agents.advance(chain, step.start..step.end, look, &mut step.events)? {
+            return Ok(false);
+        }
+        let done = (chain.interactions - step.start) as u64;
+        self.work += cost::agent_interaction(chain.population, self.states) * real(done);
+        if self.selector.saw_agents(step.events, done) {
+            self.review_soon();
+        }
+        Ok(true)
+    }
+
+    fn step_jump(
+        &mut self,
+        chain: &mut Chain,
+        step: &mut Step,
+        limit: u128,
+        look: u128,
+    ) -> Result<bool, Error> {
         let auto = self.requested == Engine::Auto;
-        let each = cost::jump_event(self.jump.places());
-        let events = if self.fine_steps { 1 } else { (STEP_WORK / each) as u64 };
+        let events = (STEP_WORK / step.event_cost) as u64;
         let share = if auto { self.selector.jump_ceiling() } else { f64::INFINITY };
-        let events = self.jump.advance(chain, &Leash { limit, pause, events, share })?;
-        self.work += each * real(events);
+        let leash = Leash { limit, look, pause: step.end, events, share };
+        if !self.jump.advance(chain, &leash, &mut step.events)? {
+            return Ok(false);
+        }
+        self.work += step.event_cost * real(step.events);
         if auto && self.selector.saw_jump(self.jump.share(chain)) {
             self.review_soon();
         }
-        Ok(())
+        Ok(true)
     }
 
     fn step_batches(&mut self, chain: &mut Chain, pause: u128, limit: u128) -> Result<(), Error> {
         let (enough, anomaly) = (self.work + STEP_WORK, chain.anomaly.is_some());
-        while chain.interactions < pause && self.work < enough {
+        let limit = limit.min(self.next_cut(chain));
+        while chain.interactions < pause.min(limit) && self.work < enough {
             let room = (limit - chain.interactions).min(1 << 60) as u64;
             self.work += self.batches.advance(chain, self.active == Engine::Batch, room)?;
             if chain.cargo_wanted {
@@ -135,6 +231,16 @@ impl Driver {
         Ok(())
     }
 
+    /// The next moment of the grid. The tests' long batches among few agents would not fit in it.
+    fn next_cut(&self, chain: &Chain) -> u128 {
+        let grid = self.grid(chain.population).filter(|_| chain.tuning.degree.is_none());
+        let (clock, now) = (Clock::Interactions(chain.population), chain.interactions);
+        match grid.map(|grid| grid.next(clock, Moment::Interaction(now))) {
+            Some(Moment::Interaction(index)) => index,
+            _ => u128::MAX,
+        }
+    }
+
     /// Moves cargo, drops dead states, and chooses the engine.
     fn review(&mut self, chain: &mut Chain) -> Result<(), Error> {
         self.selector.begin_review(chain);
@@ -143,7 +249,7 @@ impl Driver {
             chain.counts = self.agents.census(chain);
         }
         let generation = chain.generation;
-        if chain.cargo_wanted || self.fine_steps || chain.tuning.never_strip {
+        if chain.cargo_wanted || chain.watcher.tracing || chain.tuning.never_strip {
             chain.load_all();
         } else {
             chain.strip_if_useful();
@@ -180,7 +286,9 @@ impl Driver {
                 Ok(Engine::Agents)
             }
             _ if crowded => Err(Error::TooManyLiveStates(self.states)),
-            Engine::Auto if chain.tuning.restless => {
+            // A batch does not list its interactions.
+            Engine::Batch | Engine::Forest if chain.watcher.tracing => Ok(Engine::Jump),
+            Engine::Auto if chain.tuning.restless && !chain.watcher.tracing => {
                 Ok(Engine::ALL[1 + below(&mut chain.rng, 4) as usize])
             }
             Engine::Auto => Ok(self.selector.cheapest(

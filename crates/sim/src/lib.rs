@@ -32,28 +32,23 @@ mod chain;
 mod cost;
 mod driver;
 mod engine;
-mod error;
-mod outcome;
 mod pairing;
+mod process;
 mod run;
-// Public for the benchmarks alone; not part of the stable interface.
-#[doc(hidden)]
-pub mod sample;
 mod selector;
 mod simulation;
 #[cfg(test)]
 mod tests;
 mod tuning;
 mod urn;
+mod watcher;
 
-pub use engine::Engine;
-pub use error::Error;
-pub use outcome::{Anomaly, Checkpoint, Outcome};
+pub use headcount_process::{
+    Anomaly, Checkpoint, Engine, Error, MAX_AGENT_ARRAY, MAX_LIVE_STATES, Moment, Outcome, Plan,
+    Process,
+};
+// Public for the benchmarks alone; not part of the stable interface.
+#[doc(hidden)]
+pub use headcount_sample as sample;
 pub use run::Run;
 pub use simulation::Simulation;
-
-/// The most agents that [`Engine::Agents`] takes. Each needs one to four bytes.
-pub const MAX_AGENT_ARRAY: u64 = 1_000_000_000;
-
-/// The most states that may have agents at once, in every engine but [`Engine::Agents`].
-pub const MAX_LIVE_STATES: usize = 4096;

@@ -1,8 +1,11 @@
 //! A run in progress.
 
+use std::sync::Arc;
+
 use hashbrown::HashMap;
 use headcount_core::Protocol;
 use headcount_core::table::{Space, States};
+use headcount_process::{Change, Process};
 use rand::{Rng as _, SeedableRng};
 
 use crate::cargo::deal_cargo;
@@ -19,9 +22,9 @@ const LAST_INTERACTION: u128 = 1 << 127;
 /// Looking at it between steps never changes what it does next.
 pub struct Run<P: Protocol> {
     simulation: Simulation<P>,
-    checkpoint: Checkpoint<P::State>,
+    checkpoint: Arc<Checkpoint<P::State>>,
     chain: ChainOver<States<P>>,
-    driver: Box<Driver>,
+    pub(crate) driver: Box<Driver>,
     last_engine: Engine,
     engines: Vec<(Engine, u128)>,
     failure: Option<Error>,
@@ -29,65 +32,91 @@ pub struct Run<P: Protocol> {
 
 impl<P: Protocol> Run<P> {
     pub(crate) fn new(simulation: Simulation<P>, checkpoint: Checkpoint<P::State>) -> Self {
+        let packing = Arc::clone(&simulation.packing);
         Self {
             chain: Self::chain_from(&simulation, &checkpoint),
-            driver: Box::new(Driver::new(simulation.engine, checkpoint.interactions)),
+            driver: Box::new(Driver::new(simulation.engine, checkpoint.interactions, packing)),
             last_engine: simulation.engine,
             simulation,
-            checkpoint,
+            checkpoint: Arc::new(checkpoint),
             engines: Vec::new(),
             failure: None,
+        }
+    }
+
+    /// An independent run from the same configuration and time, with the same settings.
+    ///
+    /// It shares what is compiled, so it costs microseconds and a copy of any agent array, and runs
+    /// at full speed at once. Its [`checkpoint`](Self::checkpoint) is this run's until it makes one.
+    pub fn fork(&self, seed: u64) -> Self {
+        let mut chain = self.chain.clone();
+        chain.rng = Rng::seed_from_u64(seed);
+        Self {
+            simulation: self.simulation.clone(),
+            checkpoint: Arc::clone(&self.checkpoint),
+            chain,
+            driver: Box::new(self.driver.fork()),
+            last_engine: self.last_engine,
+            engines: self.engines.clone(),
+            failure: self.failure.clone(),
         }
     }
 
     /// Takes one step, and returns whether the run goes on. A step takes microseconds to
     /// milliseconds, or seconds if thousands of states are live.
     ///
+    /// Where a step ends can depend on the states, so the counts there are no fair sample: look at
+    /// moments of your own choice with [`Process::step_to`](crate::Process::step_to).
+    ///
     /// After an error, the run is back at its last checkpoint, and every step repeats the error.
     pub fn step(&mut self) -> Result<bool, Error> {
+        self.step_looking(u128::MAX, false)?;
+        Ok(!self.has_ended())
+    }
+
+    /// A step that does not pass `look` or, if `tracing`, the next change, which it returns.
+    pub(crate) fn step_looking(
+        &mut self,
+        look: u128,
+        tracing: bool,
+    ) -> Result<Option<Change<P::State>>, Error> {
         if let Some(failure) = &self.failure {
             return Err(failure.clone());
         }
-        if !self.has_ended()
-            && let Err(failure) = self.try_step()
-        {
+        if self.has_ended() || look <= self.chain.interactions {
+            return Ok(None);
+        }
+        self.chain.watcher.tracing = tracing;
+        self.try_step(look).inspect_err(|failure| {
             self.restart();
             self.failure = Some(failure.clone());
-            return Err(failure);
-        }
-        Ok(!self.has_ended())
+        })
     }
 
     /// Steps until the configuration meets a condition or the run ends. Returns whether it is met.
     ///
-    /// The condition is tested now and after every step. With [`Engine::Jump`] a step is then one
-    /// effective interaction, so the run stops at the very first configuration that meets it.
+    /// A function cannot be read ahead, so it is tested now, after every step, and at least once in
+    /// every 1% of the interactions so far. With [`Engine::Jump`] it is tested after every change,
+    /// so the run stops at the very first configuration that meets it.
     pub fn advance_until(
         &mut self,
         mut condition: impl FnMut(&[(P::State, u64)]) -> bool,
     ) -> Result<bool, Error> {
-        let result = loop {
-            if condition(&self.counts()) {
-                break Ok(true);
-            }
+        while !condition(&self.counts()) {
             if self.has_ended() {
-                break Ok(false);
+                return Ok(false);
             }
-            if !self.driver.fine_steps {
-                self.driver.fine_steps = true;
-                self.driver.review_soon();
-            }
-            if let Err(failure) = self.step() {
-                break Err(failure);
-            }
-        };
-        self.driver.fine_steps = false;
-        result
+            self.step_to_test(self.simulation.engine == Engine::Jump)?;
+        }
+        Ok(true)
     }
 
     /// Replaces the limit on the total number of interactions, so that a stopped run can go on.
     pub fn set_limit(&mut self, interactions: Option<u128>) {
         self.simulation.limit = interactions;
+        if self.has_ended() {
+            self.driver.settle_silence(&mut self.chain);
+        }
     }
 
     /// The number of agents.
@@ -134,16 +163,13 @@ impl<P: Protocol> Run<P> {
     pub fn outcome(&self) -> Outcome<P::State> {
         let (protocol, counts) = (self.simulation.protocol(), self.counts());
         let output = protocol.output(&counts);
-        Outcome {
-            population: self.population(),
-            interactions: self.interactions(),
-            silent: self.is_silent(),
-            correct: protocol.expected().map(|expected| output.as_ref() == Some(&expected)),
-            output,
-            anomaly: self.anomaly(),
-            counts,
-            engines: self.engines.clone(),
-        }
+        let mut outcome = Outcome::new(self.population(), self.interactions(), counts);
+        outcome.silent = self.is_silent();
+        outcome.correct = protocol.expected().map(|expected| output.as_ref() == Some(&expected));
+        outcome.output = output;
+        outcome.anomaly = self.anomaly();
+        outcome.engines = self.engine_totals();
+        outcome
     }
 
     /// The latest point from which [`Simulation::resume`] repeats this run exactly.
@@ -153,70 +179,86 @@ impl<P: Protocol> Run<P> {
         &self.checkpoint
     }
 
-    fn has_ended(&self) -> bool {
+    pub(crate) fn has_ended(&self) -> bool {
         self.chain.silent
             || self.simulation.limit.is_some_and(|limit| self.chain.interactions >= limit)
-            || self.simulation.stop_at_anomaly && self.chain.anomaly.is_some()
+            || self.simulation.stop_at_anomaly
+                && self.chain.anomaly.is_some()
+                && !self.driver.is_paused()
     }
 
-    fn try_step(&mut self) -> Result<(), Error> {
+    fn try_step(&mut self, look: u128) -> Result<Option<Change<P::State>>, Error> {
         let start = self.chain.interactions;
         if start >= LAST_INTERACTION {
             return Err(Error::Endless);
         }
         let limit = self.simulation.limit.unwrap_or(u128::MAX).min(LAST_INTERACTION);
-        self.last_engine = self.driver.step(&mut self.chain, limit)?;
-        let done = self.interactions().saturating_sub(start);
+        self.last_engine = self.driver.step(&mut self.chain, limit, look)?;
+        let done = self.chain.interactions - start;
         match self.engines.iter_mut().find(|(engine, _)| *engine == self.last_engine) {
             Some((_, total)) => *total += done,
             None => self.engines.push((self.last_engine, done)),
         }
-        if self.driver.restart_is_due(&self.chain) && !self.has_ended() {
+        let change = self.chain.watcher.change.take().map(|sides| {
+            let named = |slot| (self.chain.table.space.state(slot).clone(), 1);
+            let [before, after] = sides.map(|slots| slots.map(named).to_vec());
+            Change::new(before, after)
+        });
+        if self.has_ended() {
+            self.driver.settle_silence(&mut self.chain);
+        } else if self.driver.restart_is_due(&self.chain) && !self.driver.is_paused() {
             self.make_checkpoint();
         }
-        Ok(())
+        Ok(change)
+    }
+
+    /// Each engine's interactions, without those that came after a silence which was noticed late.
+    fn engine_totals(&self) -> Vec<(Engine, u128)> {
+        let (mut totals, mut late) = (self.engines.clone(), self.chain.interactions);
+        late -= self.interactions();
+        let last = totals.iter().position(|(engine, _)| *engine == self.last_engine);
+        for index in last.into_iter().chain(0..totals.len()) {
+            let dropped = late.min(totals[index].1);
+            totals[index].1 -= dropped;
+            late -= dropped;
+        }
+        totals
     }
 
     /// Forgets all but the counts, so that a resumed run and this one are alike from here on.
     fn make_checkpoint(&mut self) {
         let chain: &mut Chain = &mut self.chain;
         // A silent checkpoint would lose the time at which silence began.
-        chain.counts = self.driver.counts(chain);
-        self.driver.forget_engine();
+        self.driver.forget_engine(chain);
         if chain.check_silence().is_none() {
             return;
         }
         // Only now: the check may have dealt the cargo, and its verdict holds for that deal alone.
         let mut rng = self.chain.rng.clone();
         let counts = self.counts_dealt_by(&mut rng);
-        self.checkpoint =
+        let mut checkpoint =
             Checkpoint::new(counts, self.chain.interactions, self.anomaly(), rng.next_u64());
+        checkpoint.run_seed = self.checkpoint.run_seed;
+        self.checkpoint = Arc::new(checkpoint);
         self.restart();
     }
 
     fn restart(&mut self) {
+        let packing = Arc::clone(&self.simulation.packing);
         self.chain = Self::chain_from(&self.simulation, &self.checkpoint);
-        *self.driver = Driver::new(self.simulation.engine, self.checkpoint.interactions);
+        *self.driver = Driver::new(self.simulation.engine, self.checkpoint.interactions, packing);
     }
 
     fn chain_from(
         simulation: &Simulation<P>,
         checkpoint: &Checkpoint<P::State>,
     ) -> ChainOver<States<P>> {
-        let mut chain = ChainOver {
-            rng: Rng::seed_from_u64(checkpoint.seed),
-            population: checkpoint.counts.iter().map(|(_, count)| count).sum(),
-            counts: Vec::new(),
-            interactions: checkpoint.interactions,
-            last_change: checkpoint.interactions,
-            silent: false,
-            anomaly: checkpoint.anomaly.clone(),
-            manifest: Vec::new(),
-            cargo_wanted: false,
-            generation: 0,
-            tuning: simulation.tuning,
-            table: simulation.new_table(),
-        };
+        let population = checkpoint.counts.iter().map(|(_, count)| count).sum();
+        let mut chain = ChainOver::new(simulation.new_table(), population, checkpoint.stream());
+        chain.interactions = checkpoint.interactions;
+        chain.last_change = checkpoint.interactions;
+        chain.anomaly.clone_from(&checkpoint.anomaly);
+        chain.tuning = simulation.tuning;
         for (state, count) in &checkpoint.counts {
             let slot = chain.table.space.slot(state.clone());
             (&mut chain as &mut Chain).add(slot, *count);

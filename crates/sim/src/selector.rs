@@ -11,6 +11,7 @@ const HYSTERESIS: f64 = 1.15;
 /// Interactions of the agent array from which to estimate the share of effective pairs.
 const SHARE_SAMPLE: u64 = 512;
 
+#[derive(Clone)]
 pub(crate) struct Selector {
     /// The latest estimate of the share of effective pairs.
     share: f64,
@@ -94,7 +95,8 @@ impl Selector {
         let mut forest = ForestBatch::least_per_interaction(n, q) + rebuilding;
         let has_table = matches!(active, Engine::Jump | Engine::Forest) || agents.is_infinite();
         let all_pairs = (q * q) as f64 * cost::RULE_CALL;
-        if !has_table && 8.0 * all_pairs > work - self.quoted_at + real(n) {
+        let is_watched = n <= cost::MAX_UNBATCHED || chain.watcher.tracing;
+        if is_watched || !has_table && 8.0 * all_pairs > work - self.quoted_at + real(n) {
             forest = f64::INFINITY;
         } else if active == Engine::Forest || forest < agents.min(jump(self.share)) {
             self.quoted_at = work;

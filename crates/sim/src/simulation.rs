@@ -5,7 +5,8 @@ use std::sync::{Arc, OnceLock};
 use headcount_core::table::{States, Table};
 use headcount_core::{Protocol, population};
 
-use crate::tuning::Tuning;
+use crate::engine::SharedPacking;
+use crate::tuning::Tuned;
 use crate::{Checkpoint, Engine, Error, MAX_AGENT_ARRAY, Outcome, Run};
 
 /// A protocol with at most this many reachable states is compiled whole, once for all its runs.
@@ -16,11 +17,12 @@ const MAX_WHOLE_STATES: usize = 256;
 pub struct Simulation<P: Protocol> {
     protocol: Arc<P>,
     whole_table: Arc<OnceLock<Option<Table<States<P>>>>>,
-    seed: u64,
+    pub(crate) packing: SharedPacking,
+    seed: Option<u64>,
     pub(crate) engine: Engine,
     pub(crate) limit: Option<u128>,
     pub(crate) stop_at_anomaly: bool,
-    pub(crate) tuning: Tuning,
+    pub(crate) tuning: Tuned,
 }
 
 impl<P: Protocol> Clone for Simulation<P> {
@@ -28,6 +30,7 @@ impl<P: Protocol> Clone for Simulation<P> {
         Self {
             protocol: Arc::clone(&self.protocol),
             whole_table: Arc::clone(&self.whole_table),
+            packing: Arc::clone(&self.packing),
             ..*self
         }
     }
@@ -39,11 +42,12 @@ impl<P: Protocol> Simulation<P> {
         Self {
             protocol: Arc::new(protocol),
             whole_table: Arc::default(),
-            seed: 0,
+            packing: Arc::default(),
+            seed: None,
             engine: Engine::Auto,
             limit: None,
             stop_at_anomaly: false,
-            tuning: Tuning::default(),
+            tuning: Tuned::default(),
         }
     }
 
@@ -55,7 +59,7 @@ impl<P: Protocol> Simulation<P> {
     /// Sets the seed. With the other settings it fixes the run, within one version.
     #[must_use]
     pub fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
+        Self { seed: Some(seed), ..self }
     }
 
     /// Sets the engine.
@@ -85,23 +89,38 @@ impl<P: Protocol> Simulation<P> {
 
     /// Begins a run, to be advanced step by step.
     pub fn start(&self) -> Result<Run<P>, Error> {
+        self.start_with(self.seed.unwrap_or(0))
+    }
+
+    pub(crate) fn start_with(&self, seed: u64) -> Result<Run<P>, Error> {
         let mut counts = self.protocol.initial();
         counts.retain(|(_, count)| *count > 0);
-        self.begin(Checkpoint::new(counts, 0, None, self.seed))
+        let mut checkpoint = Checkpoint::new(counts, 0, None, seed);
+        checkpoint.run_seed = Some(seed);
+        self.begin(checkpoint)
     }
 
     /// Goes on from [`Run::checkpoint`]. With the same settings, it does what that run did.
-    pub fn resume(&self, checkpoint: Checkpoint<P::State>) -> Result<Run<P>, Error> {
+    ///
+    /// A [`seed`](Self::seed) other than that run's gives an independent way on from there.
+    pub fn resume(&self, mut checkpoint: Checkpoint<P::State>) -> Result<Run<P>, Error> {
         let (found, expected) =
             (population(&checkpoint.counts)?, population(&self.protocol.initial())?);
         if found != expected {
-            return Err(Error::ForeignCheckpoint { found, expected });
+            return Err(Error::foreign_checkpoint(found, expected));
         }
+        checkpoint.run_seed = self.seed.or(checkpoint.run_seed);
         self.begin(checkpoint)
     }
 
     fn begin(&self, checkpoint: Checkpoint<P::State>) -> Result<Run<P>, Error> {
         let n = population(&checkpoint.counts)?;
+        if !Engine::ALL.contains(&self.engine) {
+            return Err(Error::Setting(format!(
+                "the engine {} is for reaction networks; use auto, agents, jump, batch or forest",
+                self.engine
+            )));
+        }
         if self.engine == Engine::Agents && n > MAX_AGENT_ARRAY {
             return Err(Error::AgentArrayTooLarge(n));
         }

@@ -1,5 +1,7 @@
 //! Switches that let tests reach, at a small n, what only a large n would bring about.
 
+use std::ops::Deref;
+
 /// Departures from the normal choices. None changes the law of a run, except a [`Fault`].
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Tuning {
@@ -19,6 +21,33 @@ pub(crate) struct Tuning {
     pub always_sieve: bool,
     #[cfg(test)]
     pub fault: Option<Fault>,
+}
+
+/// A run's tuning. Outside the tests it is a constant, so that the switches compile out.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Tuned(#[cfg(test)] pub Tuning);
+
+impl Deref for Tuned {
+    type Target = Tuning;
+
+    #[cfg(test)]
+    fn deref(&self) -> &Tuning {
+        &self.0
+    }
+
+    #[cfg(not(test))]
+    #[inline(always)]
+    fn deref(&self) -> &Tuning {
+        &Tuning {
+            degree: None,
+            restless: false,
+            always_strip: false,
+            never_pack: false,
+            never_strip: false,
+            always_views: false,
+            always_sieve: false,
+        }
+    }
 }
 
 /// Deliberate errors, with which the tests show that they would notice one.

@@ -1,5 +1,7 @@
 //! One cell of a table.
 
+use std::sync::Arc;
+
 use crate::Error;
 
 /// A state's number in a table.
@@ -49,7 +51,7 @@ pub enum Rule {
     /// A deterministic transition, possibly null.
     To(Slot, Slot),
     /// Effective outcomes with their probabilities; the rest is null.
-    Random(Box<[(f64, Slot, Slot)]>),
+    Random(Arc<[(f64, Slot, Slot)]>),
     /// A transition that signals an anomaly.
     Anomaly(&'static str, Slot, Slot),
     /// The agents need their cargo back first.

@@ -33,12 +33,14 @@ const COLLECTION_SLACK: usize = 40;
 const SCRATCH: usize = 0;
 
 /// A square table of compiled transitions over a [`Space`] of states.
+///
+/// A clone shares all that is compiled, until it compiles more.
 #[derive(Clone)]
 pub struct Table<S: ?Sized> {
     /// The grid has `1 << shift` rows and columns.
     shift: u32,
-    grid: Vec<Entry>,
-    rules: Vec<Rule>,
+    grid: Arc<[Entry]>,
+    rules: Arc<Vec<Rule>>,
     /// Pairs of slots beyond this are not cached.
     dense_slots: usize,
     /// Previews add no slots beyond this.
@@ -67,8 +69,8 @@ impl<P: Protocol> Table<States<P>> {
     pub fn new(protocol: Arc<P>) -> Self {
         Self {
             shift: 2,
-            grid: vec![Entry::UNKNOWN; 16],
-            rules: vec![Rule::NeedsCargo],
+            grid: unknown_grid(2),
+            rules: Arc::new(vec![Rule::NeedsCargo]),
             dense_slots: MIN_DENSE_SLOTS,
             preview_slots: MIN_DENSE_SLOTS / 2,
             collect_above: COLLECTION_SLACK,
@@ -203,8 +205,8 @@ impl<S: Space + ?Sized> Table<S> {
         let cached = &live[..live.len().min(self.dense_slots)];
         let room = if keep_products { self.preview_slots } else { 0 };
         let shift = cached.len().max(32).next_power_of_two().ilog2();
-        let mut grid = vec![Entry::UNKNOWN; 1 << (2 * shift)];
-        for (row, &a) in grid.chunks_mut(1 << shift).zip(cached) {
+        let mut grid = unknown_grid(shift);
+        for (row, &a) in Arc::make_mut(&mut grid).chunks_mut(1 << shift).zip(cached) {
             for (entry, &b) in row.iter_mut().zip(cached) {
                 let old = self.cached(a, b);
                 if old == Entry::DEFERRED {
@@ -223,7 +225,7 @@ impl<S: Space + ?Sized> Table<S> {
             }
         }
         (self.grid, self.shift) = (grid, shift);
-        self.rules.truncate(SCRATCH + 1);
+        self.rules = Arc::new(vec![Rule::NeedsCargo]);
         self.space.retain(&kept);
         self.just_collected = true;
         self.collect_above = 2 * kept.len() + COLLECTION_SLACK;
@@ -259,11 +261,11 @@ impl<S: Space + ?Sized> Table<S> {
                 entry
             }
             Some(rule) if fits => {
-                self.rules.push(rule);
+                Arc::make_mut(&mut self.rules).push(rule);
                 Entry::of_rule(self.rules.len() - 1)
             }
             Some(rule) => {
-                self.rules[SCRATCH] = rule;
+                Arc::make_mut(&mut self.rules)[SCRATCH] = rule;
                 Entry::of_rule(SCRATCH)
             }
         };
@@ -272,18 +274,23 @@ impl<S: Space + ?Sized> Table<S> {
                 self.grow((a | b).ilog2() + 1);
             }
             let cell = self.cell(a, b);
-            self.grid[cell] = entry;
+            Arc::make_mut(&mut self.grid)[cell] = entry;
         }
         entry
     }
 
     fn grow(&mut self, shift: u32) {
-        let mut grid = vec![Entry::UNKNOWN; 1 << (2 * shift)];
-        for (new, old) in grid.chunks_mut(1 << shift).zip(self.grid.chunks(1 << self.shift)) {
+        let mut grid = unknown_grid(shift);
+        let rows = Arc::make_mut(&mut grid).chunks_mut(1 << shift);
+        for (new, old) in rows.zip(self.grid.chunks(1 << self.shift)) {
             new[..old.len()].copy_from_slice(old);
         }
         (self.grid, self.shift) = (grid, shift);
     }
+}
+
+fn unknown_grid(shift: u32) -> Arc<[Entry]> {
+    std::iter::repeat_n(Entry::UNKNOWN, 1 << (2 * shift)).collect()
 }
 
 fn dense_width(slots: usize) -> usize {

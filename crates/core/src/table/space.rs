@@ -26,6 +26,9 @@ pub trait Space: Send {
     /// The label of a slot whose agents are stripped.
     fn label(&self, slot: Slot) -> Option<usize>;
 
+    /// The name and fields of each full state that an agent in this slot can be in.
+    fn describe(&self, slot: Slot) -> Vec<(String, Vec<(&'static str, String)>)>;
+
     /// Groups those `slots` that have cargo, on or off, by their stripped state.
     fn cargo_classes(&self, slots: &[Slot]) -> Vec<Vec<Slot>>;
 
@@ -46,18 +49,18 @@ pub trait Space: Send {
 /// The states of one protocol, numbered as they appear.
 pub struct States<P: Protocol> {
     protocol: Arc<P>,
-    states: Vec<(P::State, Label)>,
-    slots: HashMap<(P::State, Label), Slot>,
+    states: Arc<Vec<(P::State, Label)>>,
+    slots: Arc<HashMap<(P::State, Label), Slot>>,
     /// For each label, the full states that its agents had.
-    owners: Vec<Vec<P::State>>,
+    owners: Vec<Arc<[P::State]>>,
 }
 
 impl<P: Protocol> Clone for States<P> {
     fn clone(&self) -> Self {
         Self {
             protocol: Arc::clone(&self.protocol),
-            states: self.states.clone(),
-            slots: self.slots.clone(),
+            states: Arc::clone(&self.states),
+            slots: Arc::clone(&self.slots),
             owners: self.owners.clone(),
         }
     }
@@ -65,7 +68,7 @@ impl<P: Protocol> Clone for States<P> {
 
 impl<P: Protocol> States<P> {
     pub(super) fn new(protocol: Arc<P>) -> Self {
-        Self { protocol, states: Vec::new(), slots: HashMap::new(), owners: Vec::new() }
+        Self { protocol, states: Arc::default(), slots: Arc::default(), owners: Vec::new() }
     }
 
     /// The slot of a full state, new if need be.
@@ -89,10 +92,14 @@ impl<P: Protocol> States<P> {
     }
 
     fn labelled_slot(&mut self, state: P::State, label: Label) -> Slot {
-        *self.slots.entry((state, label)).or_insert_with_key(|key| {
-            self.states.push(key.clone());
-            (self.states.len() - 1) as Slot
-        })
+        let key = (state, label);
+        if let Some(&known) = self.slots.get(&key) {
+            return known;
+        }
+        let slot = self.states.len() as Slot;
+        Arc::make_mut(&mut self.states).push(key.clone());
+        Arc::make_mut(&mut self.slots).insert(key, slot);
+        slot
     }
 
     /// The slot that an agent in `slot` moves to. It keeps its label.
@@ -138,13 +145,19 @@ impl<P: Protocol> Space for States<P> {
     }
 
     fn retain(&mut self, kept: &[Slot]) {
-        self.states = kept.iter().map(|&slot| self.states[slot as usize].clone()).collect();
-        self.slots.clear();
-        self.slots.extend(self.states.iter().cloned().zip(0..));
+        let states: Vec<_> = kept.iter().map(|&slot| self.states[slot as usize].clone()).collect();
+        self.slots = Arc::new(states.iter().cloned().zip(0..).collect());
+        self.states = Arc::new(states);
     }
 
     fn label(&self, slot: Slot) -> Option<usize> {
         self.states[slot as usize].1.map(usize::from)
+    }
+
+    fn describe(&self, slot: Slot) -> Vec<(String, Vec<(&'static str, String)>)> {
+        let owners = self.label(slot).map_or(1, |label| self.owners[label].len());
+        let states = (0..owners).map(|owner| self.loaded_state(slot, owner));
+        states.map(|s| (self.protocol.state_name(&s), self.protocol.fields(&s))).collect()
     }
 
     fn cargo_classes(&self, slots: &[Slot]) -> Vec<Vec<Slot>> {

@@ -3,9 +3,12 @@
 //! It is the chain's definition, so it is exact. It costs a few nanoseconds an interaction and one
 //! to four bytes an agent, and needs only the table entries of pairs that really meet.
 
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
 use headcount_core::table::Activity;
 
-use super::lookup::PackedTable;
+use super::lookup::{PackedTable, Watched};
 use super::schedule::Schedule;
 use super::slot_array::SlotArray;
 use crate::chain::{Chain, Mark};
@@ -17,16 +20,33 @@ const PROBES: usize = 24;
 /// A run of this many interactions is worth packing its table for.
 const PACKING_PAYS: u128 = 100_000;
 
-#[derive(Default)]
+/// A whole table's packed form, made once for all runs of a simulation.
+pub(crate) type SharedPacking = Arc<OnceLock<Option<PackedTable>>>;
+
 pub(crate) struct Agents {
     slots: SlotArray,
     schedule: Schedule,
-    packed: Option<PackedTable>,
+    packing: SharedPacking,
     /// Two agents that were an effective pair when last seen: a cheap proof against silence.
     witness: (usize, usize),
 }
 
 impl Agents {
+    pub fn new(packing: SharedPacking) -> Self {
+        Self {
+            slots: SlotArray::default(),
+            schedule: Schedule::default(),
+            packing,
+            witness: (0, 0),
+        }
+    }
+
+    /// The same agents, or none if they are not `in_use`, with pairs yet to be drawn.
+    pub fn fork(&self, in_use: bool) -> Self {
+        let slots = if in_use { self.slots.clone() } else { SlotArray::default() };
+        Self { slots, witness: self.witness, ..Self::new(Arc::clone(&self.packing)) }
+    }
+
     /// Lays the chain's agents out. Their order is immaterial, as pairs are drawn uniformly.
     pub fn fill(&mut self, chain: &Chain) -> Result<(), Error> {
         let n = chain.population;
@@ -43,31 +63,39 @@ impl Agents {
         self.slots.census(chain.table.len())
     }
 
-    /// Runs `length` interactions, or fewer if new states crowd the table. Returns how many were
-    /// effective.
-    pub fn advance(&mut self, chain: &mut Chain, length: u64) -> Result<u64, Error> {
-        let (start, n) = (chain.interactions, chain.population);
-        let (mut done, mut effective) = (0, 0);
+    /// Runs the interactions of a `step`, or fewer if new states crowd the table, and counts the
+    /// effective ones. Returns whether that is done, and not paused at `look` or by the watcher.
+    pub fn advance(
+        &mut self,
+        chain: &mut Chain,
+        step: Range<u128>,
+        look: u128,
+        effective: &mut u64,
+    ) -> Result<bool, Error> {
+        let (start, n) = (step.start, chain.population);
+        let mut done = (chain.interactions - start) as u64;
+        let length = (step.end.min(look) - start) as u64;
         self.slots.fit(chain.table.len());
-        if self.packed.is_none()
-            && start + u128::from(length) > PACKING_PAYS
-            && !chain.tuning.never_pack
-        {
-            self.packed = PackedTable::of(chain);
+        if step.end > PACKING_PAYS && chain.table.is_whole() && !chain.tuning.never_pack {
+            self.packing.get_or_init(|| PackedTable::of(chain));
         }
+        let packed = self.packing.get().and_then(Option::as_ref);
+        let mut crowded = false;
         while done < length {
             let pairs = self.schedule.upcoming(&mut chain.rng, n as u32);
             let wanted = pairs[0].len().min((length - done).min(u64::BITS.into()) as usize);
-            let (applied, changes) = match &self.packed {
+            let grid = chain.table.grid();
+            let (applied, changes) = match packed {
+                _ if chain.watcher.is_on() => self.slots.apply(pairs, wanted, Watched { grid }),
                 Some(packed) => self.slots.apply(pairs, wanted, packed.lookup()),
-                None => self.slots.apply(pairs, wanted, chain.table.grid()),
+                None => self.slots.apply(pairs, wanted, grid),
             };
             let stopped_at =
                 (applied < wanted).then(|| pairs.map(|agents| agents[applied] as usize));
             self.schedule.consume(applied + usize::from(stopped_at.is_some()));
             done += applied as u64;
             if changes != 0 {
-                effective += u64::from(changes.count_ones());
+                *effective += u64::from(changes.count_ones());
                 chain.last_change = start + u128::from(done - u64::from(changes.trailing_zeros()));
             }
             let Some([i, j]) = stopped_at else { continue };
@@ -76,20 +104,28 @@ impl Agents {
             } else {
                 (i, j)
             };
-            let (c, d, mark) = chain.interact(self.slots.get(i), self.slots.get(j))?;
+            let (a, b) = (self.slots.get(i), self.slots.get(j));
+            let is_plain = chain.table.cached(a, b).plain().is_some();
+            let (c, d, mark) = chain.interact(a, b)?;
             self.slots.fit(chain.table.len());
             self.slots.set(i, c);
             self.slots.set(j, d);
             done += 1;
-            effective += u64::from(mark != Mark::Null);
+            *effective += u64::from(mark != Mark::Null);
             chain.note(mark, start + u128::from(done));
-            if chain.table.wants_collection() && done >= n / 4 {
+            chain.report([a, b], [c, d]);
+            // Only the watcher brings a plain pair here, and watching must not change the run.
+            crowded = !is_plain && chain.table.wants_collection() && done >= n / 4;
+            if crowded || chain.watcher.change.is_some() {
                 break;
             }
         }
-        chain.interactions += u128::from(done);
-        self.check_silence(chain)?;
-        Ok(effective)
+        chain.interactions = start + u128::from(done);
+        let is_done = crowded || chain.interactions == step.end;
+        if is_done {
+            self.check_silence(chain)?;
+        }
+        Ok(is_done)
     }
 
     fn check_silence(&mut self, chain: &mut Chain) -> Result<(), Error> {

@@ -27,6 +27,11 @@ struct Plan {
 }
 
 impl Batches {
+    /// The same plan and views, without the working space.
+    pub fn fork(&self) -> Self {
+        Self { pairing: self.pairing.fork(), plan: self.plan, ..Self::default() }
+    }
+
     /// Makes the next batch work out its length afresh.
     pub fn forget_plan(&mut self) {
         self.plan = None;

@@ -5,6 +5,8 @@
 //! cut off, which is exact because it has no memory. An event costs time in proportion to the
 //! number of live states, whatever n is.
 
+use std::sync::Arc;
+
 use headcount_core::table::{Activity, Slot};
 
 use crate::Error;
@@ -16,7 +18,7 @@ const NO_PLACE: u32 = u32::MAX;
 const LANES: usize = 4;
 
 /// The live states, packed into *places*. Counts are floats, and exact below 2^53.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Jump {
     slots: Vec<Slot>,
     place_of: Vec<u32>,
@@ -28,14 +30,18 @@ pub(crate) struct Jump {
     weights: Vec<f64>,
     total: f64,
     /// 1 if the pair is effective, at `responder * stride + initiator`.
-    effective: Vec<f32>,
+    effective: Arc<[f32]>,
     stride: usize,
+    /// The index of the next event, if a look has paused the wait for it.
+    awaited: Option<u128>,
 }
 
 /// When to hand control back.
 pub(crate) struct Leash {
     /// No interaction beyond this index.
     pub limit: u128,
+    /// Pause at this index, if it comes before the next event.
+    pub look: u128,
     /// Stop after the first event at or beyond this index.
     pub pause: u128,
     pub events: u64,
@@ -55,6 +61,11 @@ impl Jump {
         self.weigh();
     }
 
+    /// Drops the wait that a look has paused. It has no memory, so a new one will do.
+    pub fn forget_wait(&mut self) {
+        self.awaited = None;
+    }
+
     pub fn places(&self) -> usize {
         self.slots.len()
     }
@@ -64,30 +75,45 @@ impl Jump {
         self.total / (real(chain.population) * real(chain.population - 1))
     }
 
-    /// Returns the number of events.
-    pub fn advance(&mut self, chain: &mut Chain, leash: &Leash) -> Result<u64, Error> {
+    /// Counts its `events`. Returns whether the leash has run out, and the run is not just paused
+    /// at the look or by the watcher.
+    pub fn advance(
+        &mut self,
+        chain: &mut Chain,
+        leash: &Leash,
+        events: &mut u64,
+    ) -> Result<bool, Error> {
         let per_pair = 1.0 / (real(chain.population) * real(chain.population - 1));
-        let mut events = 0;
         while self.total > 0.0 {
-            let wait = geometric(&mut chain.rng, self.total * per_pair)
-                + u128::from(chain.tuning.has(Fault::JumpSkipsOneMore));
-            if wait >= leash.limit - chain.interactions {
+            let index = self.awaited.take().unwrap_or_else(|| {
+                let wait = geometric(&mut chain.rng, self.total * per_pair);
+                let late = u128::from(chain.tuning.has(Fault::JumpSkipsOneMore));
+                (chain.interactions + 1 + late).saturating_add(wait)
+            });
+            if index > leash.look && leash.look < leash.limit {
+                (chain.interactions, self.awaited) = (leash.look, Some(index));
+                return Ok(false);
+            }
+            if index > leash.limit {
                 chain.interactions = leash.limit;
                 break;
             }
-            chain.interactions += wait + 1;
+            chain.interactions = index;
             self.event(chain)?;
-            events += 1;
-            if events >= leash.events
+            *events += 1;
+            if *events >= leash.events
                 || chain.table.wants_collection()
                 || chain.interactions >= leash.pause
                 || self.total * per_pair > leash.share
             {
                 break;
             }
+            if (chain.watcher.change.is_some() || index == leash.look) && self.total > 0.0 {
+                return Ok(false);
+            }
         }
         chain.silent = self.total == 0.0;
-        Ok(events)
+        Ok(true)
     }
 
     #[inline]
@@ -111,6 +137,7 @@ impl Jump {
             }
         }
         self.weigh();
+        chain.report([a, b], [c, d]);
         Ok(())
     }
 
@@ -188,11 +215,11 @@ impl Jump {
         self.place_of[slot as usize] = place as u32;
         // A pair that needs cargo is picked like an effective one, and may then turn out null.
         let mut effective = |a, b| f32::from(chain.table.activity(a, b) != Activity::Null);
-        let mut partners = 0.0;
+        let (mut partners, pairs) = (0.0, Arc::make_mut(&mut self.effective));
         for (other, &other_slot) in self.slots.iter().enumerate() {
             let initiates = effective(slot, other_slot);
-            self.effective[other * self.stride + place] = initiates;
-            self.effective[place * self.stride + other] = effective(other_slot, slot);
+            pairs[other * self.stride + place] = initiates;
+            pairs[place * self.stride + other] = effective(other_slot, slot);
             partners += f64::from(initiates) * self.counts[other];
         }
         self.partners[place] = partners - f64::from(self.effective[place * self.stride + place]);
@@ -212,7 +239,7 @@ impl Jump {
             {
                 new[..old.len()].copy_from_slice(old);
             }
-            (self.effective, self.stride) = (effective, stride);
+            (self.effective, self.stride) = (effective.into(), stride);
         }
     }
 }

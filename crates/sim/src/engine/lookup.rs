@@ -1,5 +1,7 @@
 //! The table as the agent array's inner loop reads it.
 
+use std::sync::Arc;
+
 use headcount_core::table::{Entry, Slot};
 
 use crate::chain::Chain;
@@ -19,12 +21,26 @@ impl Lookup for (&[Entry], u32) {
     }
 }
 
+/// A grid in which no change is plain, so that each is reported.
+#[derive(Clone, Copy)]
+pub(super) struct Watched<'a> {
+    pub grid: (&'a [Entry], u32),
+}
+
+impl Lookup for Watched<'_> {
+    #[inline(always)]
+    fn plain(self, a: Slot, b: Slot) -> Option<(Slot, Slot, bool)> {
+        self.grid.plain(a, b).filter(|&(_, _, changed)| !changed)
+    }
+}
+
 const CELLS: usize = 1 << 16;
 const NOT_PLAIN: u16 = u16::MAX;
 
 /// A copy of a whole table with fewer than 256 slots. It takes half the cache and needs no bounds
 /// checks: a pair is `a + 256·b`, and its cell holds the pair of products.
-pub(super) struct PackedTable(Box<[u16; CELLS]>);
+#[derive(Clone)]
+pub(crate) struct PackedTable(Arc<[u16; CELLS]>);
 
 impl PackedTable {
     pub fn of(chain: &Chain) -> Option<Self> {
@@ -34,7 +50,7 @@ impl PackedTable {
             let products = chain.table.cached(a, b).plain();
             cells[usize::from(pack(a, b))] = products.map_or(NOT_PLAIN, |(c, d)| pack(c, d));
         }
-        cells.into_boxed_slice().try_into().ok().map(Self)
+        Arc::<[u16]>::from(cells).try_into().ok().map(Self)
     }
 
     pub fn lookup(&self) -> &[u16; CELLS] {

@@ -146,13 +146,10 @@ mod tests {
 
     use headcount_core::Transition;
     use headcount_core::table::Table;
-    use rand::SeedableRng;
 
     use super::*;
     use crate::chain::ChainOver;
-    use crate::sample::Rng;
     use crate::tests::toys::Toy;
-    use crate::tuning::Tuning;
 
     #[test]
     fn the_core_never_reaches_a_pair_that_the_views_lack() {
@@ -166,20 +163,8 @@ mod tests {
         table.compile(1, 1);
         // Dead slots crowd the table, so that the views defer the pair of 2s.
         (3..1000).for_each(|state| _ = table.space.slot(state));
-        let chain: &mut Chain = &mut ChainOver {
-            rng: Rng::seed_from_u64(0),
-            population: counts.iter().sum(),
-            counts,
-            interactions: 0,
-            last_change: 0,
-            silent: false,
-            anomaly: None,
-            manifest: Vec::new(),
-            cargo_wanted: false,
-            generation: 0,
-            tuning: Tuning::default(),
-            table,
-        };
+        let chain: &mut Chain = &mut ChainOver::new(table, counts.iter().sum(), 0);
+        chain.counts = counts;
         let mut pairing = Pairing::default();
         pairing.prepare(chain);
         assert!(!pairing.is_careful());

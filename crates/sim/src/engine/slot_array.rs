@@ -10,6 +10,7 @@ const CACHED_BYTES: usize = 1 << 17;
 /// How many pairs ahead such an array's agents are fetched.
 const LOOKAHEAD: usize = 20;
 
+#[derive(Clone)]
 pub(super) enum SlotArray {
     Bytes(Vec<u8>),
     Shorts(Vec<u16>),

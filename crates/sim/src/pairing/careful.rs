@@ -101,7 +101,7 @@ fn split(
         && let Rule::Random(choices) = chain.table.rule(entry)
     {
         let (mut left, mut chance_left) = (count, 1.0);
-        for &(p, c, d) in choices {
+        for &(p, c, d) in choices.iter() {
             let share = if p < chance_left { p / chance_left } else { 1.0 };
             let chosen = binomial(&mut chain.rng, left, share);
             outcomes.push((c, d, Mark::Change, chosen));

@@ -48,6 +48,11 @@ pub(crate) struct Pairing {
 }
 
 impl Pairing {
+    /// The same views, without the working space.
+    pub fn fork(&self) -> Self {
+        Self { views: self.views.clone(), witness: self.witness, ..Self::default() }
+    }
+
     /// Decides how the next batch will be applied.
     pub fn prepare(&mut self, chain: &mut Chain) {
         let sparse = chain.tuning.degree.is_none_or(|degree| degree <= 1.0);

@@ -1,6 +1,5 @@
 //! Statistical tests of the engines. They sit inside the crate to reach its `Tuning`.
 
-pub(crate) mod chi_square;
 mod exact_chain;
 mod known_laws;
 mod parity;
@@ -9,12 +8,13 @@ mod small_chains;
 pub(crate) mod toys;
 
 use headcount_core::Protocol;
+pub(crate) use headcount_testing::chi_square;
 
-use crate::tuning::Tuning;
+use crate::tuning::{Tuned, Tuning};
 use crate::{Engine, Simulation};
 
 pub(crate) fn tuned<P: Protocol>(protocol: P, engine: Engine, tuning: Tuning) -> Simulation<P> {
     let mut simulation = Simulation::new(protocol).engine(engine);
-    simulation.tuning = tuning;
+    simulation.tuning = Tuned(tuning);
     simulation
 }

@@ -3,10 +3,13 @@
 //! Independent Poisson degrees, given their sum, are those of that many uniform endpoints. So any
 //! rule that looks only at the sum, and taking away uniform endpoints, keeps them so.
 
-use crate::sample::{Rng, below, binomial};
+use std::mem::take;
 
-/// An excess of up to this many endpoints is taken away rather than drawn afresh.
-const TRIMMED: u64 = 24;
+use super::graph::both_marked;
+use crate::sample::{Rng, below, binomial, hypergeometric};
+
+/// From this many endpoints on, an excess is taken away by counts rather than one by one.
+const BULK: u64 = 8;
 
 /// The number of agents of each degree.
 #[derive(Default)]
@@ -26,13 +29,10 @@ impl Degrees {
             self.onward.clear();
         }
         loop {
-            let mut endpoints = self.draw_poisson(rng, population);
+            let endpoints = self.draw_poisson(rng, population);
             let edges = (endpoints / 2).min(room);
-            if edges > 0 && endpoints - 2 * edges <= TRIMMED {
-                while endpoints > 2 * edges {
-                    self.remove_endpoint(below(rng, endpoints));
-                    endpoints -= 1;
-                }
+            if edges > 0 {
+                self.remove(rng, endpoints, endpoints - 2 * edges);
                 return edges;
             }
         }
@@ -54,14 +54,31 @@ impl Degrees {
         endpoints
     }
 
-    fn remove_endpoint(&mut self, mut rank: u64) {
-        let mut degree = 1;
-        while rank >= degree as u64 * self.agents[degree] {
-            rank -= degree as u64 * self.agents[degree];
-            degree += 1;
+    /// Takes away a uniform `excess` of all the `endpoints`.
+    fn remove(&mut self, rng: &mut Rng, endpoints: u64, excess: u64) {
+        if excess < BULK {
+            return self.remove_one_by_one(rng, endpoints, excess);
         }
-        self.agents[degree] -= 1;
-        self.agents[degree - 1] += 1;
+        let (ones, twos) = (take(&mut self.agents[1]), take(&mut self.agents[2]));
+        let of_ones = hypergeometric(rng, endpoints, ones, excess);
+        let of_twos = hypergeometric(rng, endpoints - ones, 2 * twos, excess - of_ones);
+        self.remove_one_by_one(rng, endpoints - ones - 2 * twos, excess - of_ones - of_twos);
+        let emptied = both_marked(rng, twos, of_twos);
+        self.agents[0] += of_ones + emptied;
+        self.agents[1] += ones - of_ones + of_twos - 2 * emptied;
+        self.agents[2] += twos + emptied - of_twos;
+    }
+
+    fn remove_one_by_one(&mut self, rng: &mut Rng, endpoints: u64, excess: u64) {
+        for removed in 0..excess {
+            let (mut rank, mut degree) = (below(rng, endpoints - removed), 1);
+            while rank >= degree as u64 * self.agents[degree] {
+                rank -= degree as u64 * self.agents[degree];
+                degree += 1;
+            }
+            self.agents[degree] -= 1;
+            self.agents[degree - 1] += 1;
+        }
     }
 }
 

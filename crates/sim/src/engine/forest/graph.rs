@@ -114,7 +114,7 @@ impl Graph {
 }
 
 /// In how many of `pairs` pairs both items are marked, if a uniform subset of `marked` items is.
-fn both_marked(rng: &mut Rng, pairs: u64, marked: u64) -> u64 {
+pub(super) fn both_marked(rng: &mut Rng, pairs: u64, marked: u64) -> u64 {
     let first = hypergeometric(rng, 2 * pairs, marked, pairs);
     hypergeometric(rng, pairs, first, marked - first)
 }

@@ -49,7 +49,9 @@ impl Forest {
         degree: f64,
         room: u64,
     ) -> Result<u64, Error> {
-        let degree = degree.min(2.0 * (real(room) + 1.0) / real(chain.population));
+        // Two standard deviations to spare let most batches fill their room exactly.
+        let endpoints = 2.0 * real(room) + 2.0 * (2.0 * real(room)).sqrt();
+        let degree = degree.min(endpoints / real(chain.population));
         let edges = self.degrees.draw(&mut chain.rng, chain.population, degree, room);
         let shape = self.graph.draw(&mut chain.rng, &self.degrees.agents, edges);
         pairing.begin(chain);

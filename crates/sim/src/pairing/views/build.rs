@@ -1,6 +1,7 @@
 //! Sorting states into views, and laying out the tally of a meeting.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use hashbrown::HashMap;
 use headcount_core::table::{Activity, Slot};
@@ -26,17 +27,17 @@ impl Views {
                 self.place_of[self.members[member] as usize] = (member as u32, view);
             }
         }
-        self.effective.clear();
+        let mut pairs = Vec::with_capacity(self.members.len().pow(2));
         for &a in &self.members {
             let effective = |&b: &Slot| match chain.table.cached(a, b) {
                 entry if entry.plain().is_some() => entry.changes(),
                 _ => chain.table.activity(a, b) != Activity::Null,
             };
-            self.effective.extend(self.members.iter().map(effective));
+            pairs.extend(self.members.iter().map(effective));
         }
+        self.effective = Arc::new(pairs);
         self.idle.resize(self.place_of.len(), false);
         self.view_count = ranges.len();
-        self.deals.clear();
         if !self.hopeless {
             self.lay_out_tally(chain, &ranges);
         }
@@ -106,7 +107,7 @@ impl Views {
             }
         }
         let (v, products) = (views.len(), self.products.len());
-        self.cells.resize(v * v, [0; 2]);
+        let (mut cells, mut deals) = (vec![[0; 2]; v * v], Vec::new());
         let (mut rest, mut bins) = (outcomes.as_slice(), 0);
         for side in 0..2 {
             let offset = (side * products) as u32;
@@ -117,17 +118,18 @@ impl Views {
                     let effect =
                         rest.split_off(..view.len()).expect("one outcome per member and view");
                     let cell = if side == 0 { index * v + partner } else { partner * v + index };
-                    self.cells[cell][side] = match effect {
+                    cells[cell][side] = match effect {
                         [product] => product + offset,
                         _ => (2 * products + deal.bin(effect, offset)) as u32,
                     };
                 }
                 bins = deal.bins.end;
                 if view.len() > 1 {
-                    self.deals.push(deal);
+                    deals.push(deal);
                 }
             }
         }
+        (self.cells, self.deals) = (Arc::new(cells), Arc::new(deals));
         self.tally.resize(2 * products + bins, 0);
         self.by_member.iter_mut().for_each(|counts| counts.resize(self.members.len(), 0));
         self.by_view.iter_mut().for_each(|counts| counts.resize(v, 0));

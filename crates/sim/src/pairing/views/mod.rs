@@ -9,6 +9,7 @@ mod build;
 mod survey;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use headcount_core::table::{Activity, Slot};
 
@@ -20,14 +21,14 @@ use crate::urn::{Group, Urn, pair_up};
 const NO_MEMBER: u32 = u32::MAX;
 
 /// The views of a set of *member* states, and the space to apply batches through them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Views {
     generation: Option<u64>,
     members: Vec<Slot>,
     /// By slot: the index into `members`, and the view.
     place_of: Vec<(u32, u32)>,
     /// By pair of members.
-    effective: Vec<bool>,
+    effective: Arc<Vec<bool>>,
     /// By slot: whether it is in a set of members whose pairs are all null.
     idle: Vec<bool>,
     /// Pairs of members that have no plain entry. The views hold only while none of them meets.
@@ -39,8 +40,8 @@ pub(crate) struct Views {
     /// The members, then the other states that they can turn into.
     products: Vec<Slot>,
     /// By pair of views: the entries of `tally` that count the initiator and the responder.
-    cells: Vec<[u32; 2]>,
-    deals: Vec<Deal>,
+    cells: Arc<Vec<[u32; 2]>>,
+    deals: Arc<Vec<Deal>>,
     /// `products` for initiators, the same for responders, then the deals' bins.
     tally: Vec<u64>,
     by_member: [Vec<u64>; 2],
@@ -164,7 +165,7 @@ impl Views {
         });
         let products = self.products.len();
         let (results, bins) = tally.split_at_mut(2 * products);
-        for deal in &self.deals {
+        for deal in self.deals.iter() {
             let members = &mut self.by_member[deal.side][deal.members.clone()];
             let width = members.len();
             pair_up(

@@ -12,8 +12,12 @@ pub struct Outcome<S> {
     pub population: u64,
     /// Interactions so far. In a silent run, the index of the last effective one.
     pub interactions: u128,
+    /// The time of a run in continuous time.
+    pub continuous_time: Option<f64>,
     /// Whether no interaction can change anything any more.
     pub silent: bool,
+    /// Whether the run's stop condition holds, and so ended it.
+    pub stopped: bool,
     /// What the configuration says.
     pub output: Option<Output>,
     /// Whether that is the expected answer; `None` if none is expected.
@@ -27,9 +31,26 @@ pub struct Outcome<S> {
 }
 
 impl<S> Outcome<S> {
-    /// Interactions per agent.
+    /// An outcome with nothing else to report, for an engine to fill in.
+    #[doc(hidden)]
+    pub fn new(population: u64, interactions: u128, counts: Vec<(S, u64)>) -> Self {
+        Self {
+            population,
+            interactions,
+            continuous_time: None,
+            silent: false,
+            stopped: false,
+            output: None,
+            correct: None,
+            anomaly: None,
+            counts,
+            engines: Vec::new(),
+        }
+    }
+
+    /// Interactions per agent, or the time of a run in continuous time.
     pub fn parallel_time(&self) -> f64 {
-        self.interactions as f64 / self.population as f64
+        self.continuous_time.unwrap_or(self.interactions as f64 / self.population as f64)
     }
 }
 
@@ -50,6 +71,23 @@ impl Anomaly {
     }
 }
 
+/// One interaction or reaction that changed a state.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Change<S> {
+    /// The initiator's and the responder's state before it, or the reactants.
+    pub before: Vec<(S, u64)>,
+    /// Their states after it, or the products.
+    pub after: Vec<(S, u64)>,
+}
+
+impl<S> Change<S> {
+    /// A change from its parts. Each state comes with a number of agents or molecules.
+    pub fn new(before: Vec<(S, u64)>, after: Vec<(S, u64)>) -> Self {
+        Self { before, after }
+    }
+}
+
 /// All that is needed to go on with a run. It holds nothing of any engine.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -58,10 +96,14 @@ pub struct Checkpoint<S> {
     pub counts: Vec<(S, u64)>,
     /// Interactions so far.
     pub interactions: u128,
+    /// The time of a run in continuous time.
+    pub continuous_time: Option<f64>,
     /// The first anomaly so far.
     pub anomaly: Option<Anomaly>,
-    /// The seed of the random stream from here on.
+    /// With the run's seed, it fixes the random stream from here on.
     pub seed: u64,
+    /// The seed that the run began with, if that is known.
+    pub run_seed: Option<u64>,
 }
 
 impl<S> Checkpoint<S> {
@@ -72,6 +114,13 @@ impl<S> Checkpoint<S> {
         anomaly: Option<Anomaly>,
         seed: u64,
     ) -> Self {
-        Self { counts, interactions, anomaly, seed }
+        Self { counts, interactions, continuous_time: None, anomaly, seed, run_seed: None }
+    }
+
+    /// The seed of the generator that goes on from here.
+    #[doc(hidden)]
+    pub fn stream(&self) -> u64 {
+        // The factor is even, so that a start, where both seeds are one, gives each its own stream.
+        self.seed.wrapping_add(self.run_seed.unwrap_or(0).wrapping_mul(0xd6e8_feb8_6659_fd92))
     }
 }

@@ -1,6 +1,7 @@
 //! Exact samplers for parameters up to 10^15.
 //!
 //! None takes a difference of large log-factorials, which would lose every digit in that range.
+//! This crate serves the engines, and is not part of the stable interface.
 
 mod bell;
 mod binomial;
@@ -24,7 +25,7 @@ const REJECTION_MEAN: f64 = 10.0;
 /// Uniform on `0..bound`, by Lemire's multiply-and-reject. Unlike `rand`'s one-off ranges, it has
 /// no bias at all.
 #[inline(always)]
-pub(crate) fn below(rng: &mut Rng, bound: u64) -> u64 {
+pub fn below(rng: &mut Rng, bound: u64) -> u64 {
     loop {
         let product = u128::from(rng.next_u64()) * u128::from(bound);
         if product as u64 >= bound || product as u64 >= bound.wrapping_neg() % bound {
@@ -35,7 +36,7 @@ pub(crate) fn below(rng: &mut Rng, bound: u64) -> u64 {
 
 /// Uniform on `[0, 1)`.
 #[inline(always)]
-pub(crate) fn unit(rng: &mut Rng) -> f64 {
+pub fn unit(rng: &mut Rng) -> f64 {
     unit_from(rng.next_u64())
 }
 
@@ -47,7 +48,7 @@ fn unit_from(bits: u64) -> f64 {
 
 /// A count as a float. Going through `i64` makes it one instruction on x86-64.
 #[inline(always)]
-pub(crate) fn real(count: u64) -> f64 {
+pub fn real(count: u64) -> f64 {
     count as i64 as f64
 }
 

@@ -7,7 +7,7 @@ use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::hypergeometric::chance_of_none;
 use super::{Rng, binomial, geometric, hypergeometric};
-use crate::tests::chi_square::{SIGNIFICANCE, against_law, histogram};
+use headcount_testing::chi_square::{SIGNIFICANCE, against_law, histogram};
 
 const SAMPLES: usize = 400_000;
 

@@ -10,8 +10,13 @@ pub enum Error {
     #[error(transparent)]
     Protocol(#[from] headcount_core::Error),
     /// No engine has this name.
-    #[error("there is no engine '{0}'; use auto, agents, jump, batch or forest")]
+    #[error(
+        "there is no engine '{0}'; use auto, agents, jump, batch or forest, or for a reaction network direct or tube"
+    )]
     UnknownEngine(String),
+    /// The settings do not suit what is simulated. The text names the cause and the fix.
+    #[error("{0}")]
+    Setting(String),
     /// The agent array would need this many agents.
     #[error(
         "an array of {0} agents does not fit in memory (the limit is {MAX_AGENT_ARRAY} \
@@ -36,4 +41,12 @@ pub enum Error {
     /// The run passed the last interaction that can be counted.
     #[error("the run is still not silent after 2^127 interactions; give it a limit")]
     Endless,
+}
+
+impl Error {
+    /// An [`Error::ForeignCheckpoint`].
+    #[doc(hidden)]
+    pub fn foreign_checkpoint(found: u64, expected: u64) -> Self {
+        Self::ForeignCheckpoint { found, expected }
+    }
 }

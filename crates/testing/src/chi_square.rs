@@ -10,6 +10,7 @@ pub const SIGNIFICANCE: f64 = 1e-6;
 /// Neighbouring outcomes are pooled until this many are expected.
 const MIN_EXPECTED: f64 = 25.0;
 
+/// How often each value occurs.
 pub fn histogram<K: Ord>(samples: impl IntoIterator<Item = K>) -> BTreeMap<K, u64> {
     let mut counts = BTreeMap::new();
     samples.into_iter().for_each(|key| *counts.entry(key).or_default() += 1);

@@ -1,0 +1,116 @@
+//! A protocol's simulation as a [`Plan`], and its run as a [`Process`].
+
+use headcount_core::Protocol;
+use headcount_process::{Change, Clock, Grid, Moment, Plan, Process};
+
+use crate::{Anomaly, Checkpoint, Engine, Error, Outcome, Run, Simulation};
+
+impl<P: Protocol> Plan for Simulation<P> {
+    type State = P::State;
+    type Run = Run<P>;
+
+    fn launch(&self, seed: u64) -> Result<Run<P>, Error> {
+        self.start_with(seed)
+    }
+
+    fn relaunch(&self, checkpoint: Checkpoint<P::State>) -> Result<Run<P>, Error> {
+        self.resume(checkpoint)
+    }
+
+    fn state_name(&self, state: &P::State) -> String {
+        self.protocol().state_name(state)
+    }
+
+    fn fields(&self, state: &P::State) -> Vec<(&'static str, String)> {
+        self.protocol().fields(state)
+    }
+
+    fn declared_states(&self) -> Option<Vec<P::State>> {
+        self.protocol().declared_states()
+    }
+}
+
+impl<P: Protocol> Run<P> {
+    fn index_of(&self, moment: Moment) -> u128 {
+        match moment {
+            Moment::Interaction(index) => index,
+            Moment::Time(time) => (time * self.population() as f64) as u128,
+        }
+    }
+}
+
+impl<P: Protocol> Process for Run<P> {
+    type State = P::State;
+
+    fn step(&mut self) -> Result<bool, Error> {
+        Run::step(self)
+    }
+
+    fn step_to(&mut self, moment: Moment) -> Result<bool, Error> {
+        self.step_looking(self.index_of(moment), false)?;
+        Ok(!self.has_ended())
+    }
+
+    fn step_to_change(
+        &mut self,
+        moment: Option<Moment>,
+    ) -> Result<Option<Change<P::State>>, Error> {
+        self.step_looking(moment.map_or(u128::MAX, |moment| self.index_of(moment)), true)
+    }
+
+    fn fork(&self, seed: u64) -> Self {
+        Run::fork(self, seed)
+    }
+
+    fn set_end(&mut self, end: Option<Moment>) {
+        self.set_limit(end.map(|end| self.index_of(end)));
+    }
+
+    fn clock(&self) -> Clock {
+        Clock::Interactions(self.population())
+    }
+
+    fn grid(&self) -> Option<Grid> {
+        self.driver.grid(self.population())
+    }
+
+    fn now(&self) -> Moment {
+        Moment::Interaction(self.interactions())
+    }
+
+    fn interactions(&self) -> u128 {
+        Run::interactions(self)
+    }
+
+    fn has_ended(&self) -> bool {
+        Run::has_ended(self)
+    }
+
+    fn is_silent(&self) -> bool {
+        Run::is_silent(self)
+    }
+
+    fn is_stopped(&self) -> bool {
+        false
+    }
+
+    fn anomaly(&self) -> Option<Anomaly> {
+        Run::anomaly(self)
+    }
+
+    fn engine(&self) -> Engine {
+        Run::engine(self)
+    }
+
+    fn counts(&self) -> Vec<(P::State, u64)> {
+        Run::counts(self)
+    }
+
+    fn outcome(&self) -> Outcome<P::State> {
+        Run::outcome(self)
+    }
+
+    fn checkpoint(&self) -> &Checkpoint<P::State> {
+        Run::checkpoint(self)
+    }
+}

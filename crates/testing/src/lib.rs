@@ -1,0 +1,3 @@
+//! The statistical tests that headcount's crates share. Only tests depend on this crate.
+
+pub mod chi_square;
