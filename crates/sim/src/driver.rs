@@ -231,9 +231,10 @@ impl Driver {
         Ok(())
     }
 
-    /// The next moment of the grid. The tests' long batches among few agents would not fit in it.
+    /// The next moment of the grid.
     fn next_cut(&self, chain: &Chain) -> u128 {
-        let grid = self.grid(chain.population).filter(|_| chain.tuning.degree.is_none());
+        let is_cut = chain.tuning.degree.is_none() && !chain.tuning.uncut;
+        let grid = self.grid(chain.population).filter(|_| is_cut);
         let (clock, now) = (Clock::Interactions(chain.population), chain.interactions);
         match grid.map(|grid| grid.next(clock, Moment::Interaction(now))) {
             Some(Moment::Interaction(index)) => index,

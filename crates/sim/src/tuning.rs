@@ -19,6 +19,8 @@ pub(crate) struct Tuning {
     pub always_views: bool,
     /// The forest goes through the sieve whenever it can, with only lone agents as rare.
     pub always_sieve: bool,
+    /// Batches ignore the grid, whose cells have few interactions at a tiny n. `degree` implies it.
+    pub uncut: bool,
     #[cfg(test)]
     pub fault: Option<Fault>,
 }
@@ -46,6 +48,7 @@ impl Deref for Tuned {
             never_strip: false,
             always_views: false,
             always_sieve: false,
+            uncut: false,
         }
     }
 }

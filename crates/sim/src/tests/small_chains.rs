@@ -104,7 +104,7 @@ fn jump_samples_the_chain() {
 
 #[test]
 fn batch_samples_the_chain() {
-    assert_exact(&general_cases(), Engine::Batch, Tuning::default());
+    assert_exact(&general_cases(), Engine::Batch, Tuning { uncut: true, ..Tuning::default() });
     assert_caught(
         &general_cases(),
         Engine::Batch,
