@@ -1,11 +1,10 @@
 //! Arguments that several subcommands take.
 
+use headcount_model::{self as model, AnyProtocol, Source};
 use headcount_protocols::number;
 use headcount_sim::{Engine, Simulation};
 
 use crate::error::{Error, Result, bail};
-use crate::load::Loaded;
-use crate::source::Source;
 
 /// Which protocol, on which input. The values stay as typed, since a sweep splits them first.
 #[derive(clap::Args)]
@@ -26,11 +25,33 @@ pub struct ProtocolArgs {
 impl ProtocolArgs {
     /// The built-in protocol or rule file, from which a sweep builds each point.
     pub fn source(&self) -> Result<Source> {
-        Source::open(&self.protocol, self.init.as_deref())
+        Ok(Source::open(&self.protocol)?)
+    }
+
+    /// One point of `source`. Its errors name the options that fix them.
+    pub fn build(
+        &self,
+        source: &Source,
+        n: Option<u64>,
+        params: &[(String, String)],
+    ) -> Result<AnyProtocol> {
+        match source.build(n, params, self.init.as_deref()) {
+            Err(model::Error::NoPopulation(name)) => {
+                bail!("{name} needs a number of agents; add one, as in -n 1e6")
+            }
+            Err(model::Error::InitOfBuiltin(name)) => bail!(
+                "--init is for rule files; set the input of {name} with -p, \
+                 as `headcount list {name}` explains"
+            ),
+            Err(model::Error::ParamsOfRules) => {
+                bail!("a rule file has no parameters; drop -p, and set its counts with --init")
+            }
+            built => Ok(built?),
+        }
     }
 
     /// The protocol at the one point that the arguments name. Prints its warnings.
-    pub fn load(&self) -> Result<Loaded> {
+    pub fn load(&self) -> Result<AnyProtocol> {
         let source = self.source()?;
         if let Some(list) = self.n.as_ref().filter(|n| n.contains(',')) {
             bail!(
@@ -39,7 +60,7 @@ impl ProtocolArgs {
             );
         }
         let n = self.n.as_deref().map(parse_population).transpose()?;
-        let protocol = source.build(n, &self.params)?;
+        let protocol = self.build(&source, n, &self.params)?;
         protocol.warnings().iter().for_each(crate::output::warn);
         Ok(protocol)
     }
@@ -86,21 +107,24 @@ pub struct SimulationArgs {
 }
 
 impl SimulationArgs {
-    /// The interactions that `--until` allows. A protocol that never falls silent must have it.
-    pub fn limit(&self, protocol: &Loaded) -> Result<Option<u128>> {
+    /// The interactions that `--until` allows. Some built-in protocols must have it.
+    pub fn limit(&self, protocol: &AnyProtocol) -> Result<Option<u128>> {
         match &self.until {
             Some(time) => number::interactions_in(time, protocol.population())
                 .map(Some)
                 .map_err(|error| Error::new(format!("--until: {error}"))),
-            None if protocol.never_falls_silent() => {
-                bail!("{} never falls silent; say when to stop, as in --until 10", protocol.name())
+            None if protocol.needs_limit() => {
+                bail!(
+                    "{} may take practically forever to fall silent; say when to stop, as in --until 10",
+                    protocol.name()
+                )
             }
             None => Ok(None),
         }
     }
 
     /// The plan of a run with all of these options but the seed.
-    pub fn simulation(&self, protocol: Loaded) -> Result<Simulation<Loaded>> {
+    pub fn simulation(&self, protocol: AnyProtocol) -> Result<Simulation<AnyProtocol>> {
         let limit = self.limit(&protocol)?;
         let simulation =
             Simulation::new(protocol).engine(self.engine).stop_at_anomaly(self.stop_at_anomaly);

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use headcount_model::AnyProtocol;
 use serde_json::{Map, Value};
 
 /// A whole number with commas between thousands.
@@ -37,6 +38,14 @@ pub fn value(value: &Value) -> String {
 pub fn params(params: &Map<String, Value>) -> String {
     let pairs: Vec<_> = params.iter().map(|(name, v)| format!("{name}={}", value(v))).collect();
     pairs.join(" ")
+}
+
+/// A protocol's name, population and parameters, for a heading.
+pub fn title(protocol: &AnyProtocol) -> String {
+    let params = params(&protocol.params());
+    let params = console::truncate_str(&params, 60, "…");
+    let title = format!("{}, n={} {params}", protocol.name(), count(protocol.population()));
+    title.trim_end().to_owned()
 }
 
 /// Text without the characters that steer a terminal or that XML forbids.

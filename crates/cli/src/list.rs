@@ -57,7 +57,7 @@ fn print_overview(entries: &[Entry]) -> Result<()> {
 fn print_details(entry: &Entry) -> Result<()> {
     output::line(format_args!("{}: {}", entry.name, entry.summary))?;
     if !entry.falls_silent {
-        output::line("It never falls silent, so it needs --until.")?;
+        output::line("It may take practically forever to fall silent, so it needs --until.")?;
     }
     if entry.parameters.is_empty() {
         return output::line("It has no parameters.");

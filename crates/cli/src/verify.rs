@@ -4,13 +4,13 @@ use std::ops::ControlFlow;
 use std::process::ExitCode;
 
 use headcount_core::{Output, Protocol};
+use headcount_model::{AnyProtocol, State};
 use headcount_protocols::number;
 use headcount_verify::{self as verify, Ending, Exact, Fault, Phase, Progress, Verifier};
 use serde_json::{Map, json};
 
 use crate::args::ProtocolArgs;
 use crate::error::{COUNTEREXAMPLE, Error, Result};
-use crate::load::{Loaded, State};
 use crate::table::Table;
 use crate::{format, output, progress};
 
@@ -66,7 +66,7 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
         record.extend(verdict.to_json(&protocol));
         output::json(&record)?;
     } else {
-        output::line(format::printable(&protocol.title()))?;
+        output::line(format::printable(&format::title(&protocol)))?;
         output::line(summary(&verdict))?;
         if let Some(found) = &verdict.counterexample {
             print_counterexample(&protocol, &verdict, found)?;
@@ -78,7 +78,7 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
     })
 }
 
-fn check(protocol: &Loaded, args: &Args) -> Result<Verdict> {
+fn check(protocol: &AnyProtocol, args: &Args) -> Result<Verdict> {
     let spinner = progress::spinner();
     let verifier = Verifier::new(protocol)
         .exact(args.exact)
@@ -174,7 +174,7 @@ fn add_figures(table: &mut Table, verdict: &Verdict, exact: &Exact) {
 }
 
 fn print_counterexample(
-    protocol: &Loaded,
+    protocol: &AnyProtocol,
     verdict: &Verdict,
     found: &Counterexample,
 ) -> Result<()> {

@@ -4,6 +4,9 @@ use std::str::FromStr;
 
 use headcount_core::{Output, Protocol, Transition};
 
+/// A protocol with more states than this does not list them.
+pub(crate) const MAX_DECLARED: usize = 2000;
+
 /// A protocol whose state names can be read back, as checkpoints need.
 pub trait ParseState: Protocol {
     /// The inverse of [`Protocol::state_name`]: `None` if no state of this protocol has the name.
@@ -75,20 +78,4 @@ pub(crate) fn numbers_in<T: FromStr + Default + Copy, const N: usize>(
         *number = run.parse().ok()?;
     }
     Some(numbers)
-}
-
-/// The same transition, with each state wrapped.
-#[inline]
-pub(crate) fn map_states<S, T>(transition: Transition<S>, wrap: impl Fn(S) -> T) -> Transition<T> {
-    match transition {
-        Transition::Null => Transition::Null,
-        Transition::To(a, b) => Transition::To(wrap(a), wrap(b)),
-        Transition::Anomaly(cause, a, b) => Transition::Anomaly(cause, wrap(a), wrap(b)),
-        Transition::NeedsCargo => Transition::NeedsCargo,
-        Transition::Fail(message) => Transition::Fail(message),
-        Transition::Random(outcomes) => Transition::Random(
-            (outcomes.into_iter()).map(|(p, a, b)| (p, wrap(a), wrap(b))).collect(),
-        ),
-        _ => Transition::Fail("a fallback cannot have this kind of transition".to_owned()),
-    }
 }

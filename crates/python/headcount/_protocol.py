@@ -180,8 +180,10 @@ class Protocol:
         """The interactions in a parallel time."""
         if time is not None:
             return _native.interactions_in(str(time), self.n)
-        if not has_condition and not self._model.may_fall_silent():
-            raise ValueError(f"{self._name} does not fall silent; give a time to run for")
+        if not has_condition and self._model.needs_limit():
+            raise ValueError(
+                f"{self._name} may take practically forever to fall silent; give a time to run for"
+            )
         return None
 
     @contextmanager

@@ -4,6 +4,7 @@ use std::sync::{Mutex, RwLock};
 
 use hashbrown::HashMap;
 use headcount_core::{Output, Protocol, Transition};
+use headcount_protocols::ParseState;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -129,6 +130,13 @@ impl Protocol for Function {
 
     fn expected(&self) -> Option<Output> {
         self.expected.clone()
+    }
+}
+
+/// A state's name is its number.
+impl ParseState for Function {
+    fn parse_state(&self, name: &str) -> Option<u32> {
+        name.parse().ok()
     }
 }
 

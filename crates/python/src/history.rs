@@ -2,8 +2,9 @@
 
 use hashbrown::HashMap;
 use headcount_core::Protocol;
+use headcount_model::State;
 
-use crate::model::{Model, State};
+use crate::model::Model;
 
 /// Without a set interval, one call of `run` adds at most this many rows.
 const MAX_AUTOMATIC_ROWS: usize = 512;
@@ -57,7 +58,7 @@ impl History {
         let mut columns = HashMap::new();
         let mut cell = |(state, count): &(State, u64)| {
             let column = columns.entry(*state).or_insert_with(|| {
-                names.push(model.state_name(state));
+                names.push(model.protocol.state_name(state));
                 names.len() - 1
             });
             (*column, *count)

@@ -3,13 +3,14 @@
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use headcount_model::{AnyProtocol, State};
 use headcount_sim::Simulation;
 use headcount_trials::{Params, Record};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
 use crate::history::{History, Table};
-use crate::model::{Model, State};
+use crate::model::Model;
 use crate::worker::{Link, watch};
 use crate::{refuse, simulation_error};
 
@@ -17,7 +18,7 @@ const REPORT_EVERY: Duration = Duration::from_millis(100);
 
 struct Inner {
     model: Model,
-    run: headcount_sim::Run<Model>,
+    run: headcount_sim::Run<AnyProtocol>,
     history: History,
 }
 
@@ -30,7 +31,7 @@ impl Run {
     fn new(model: Model, seed: u64, engine: &str, show: &Bound<'_, PyAny>) -> PyResult<Self> {
         let engine = engine.parse().map_err(refuse)?;
         watch(show, move |_| {
-            let simulation = Simulation::new(model.clone()).seed(seed).engine(engine);
+            let simulation = Simulation::new(model.protocol.clone()).seed(seed).engine(engine);
             let run = simulation.start().map_err(simulation_error)?;
             let mut history = History::default();
             history.add(0.0, run.counts());
@@ -79,7 +80,8 @@ impl Run {
         let shared = Arc::clone(&self.0);
         watch(show, move |_| {
             with(&shared, |Inner { model, run, .. }| {
-                let record = Record::new("", &Params::new(), 0, model, &run.outcome(), 0.0);
+                let record =
+                    Record::new("", &Params::new(), 0, &model.protocol, &run.outcome(), 0.0);
                 model.check_output()?;
                 serde_json::to_string(&record).map_err(refuse)
             })?
@@ -140,7 +142,7 @@ impl Inner {
 
 /// Takes one of the fine steps of `advance_until`. Returns whether the run goes on after it.
 fn step_and_test(
-    run: &mut headcount_sim::Run<Model>,
+    run: &mut headcount_sim::Run<AnyProtocol>,
     is_met: impl Fn(&[(State, u64)]) -> PyResult<bool>,
 ) -> PyResult<bool> {
     let mut stepped = false;

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
+use headcount_model::AnyProtocol;
 use headcount_trials::{Error, Rate, Standing, Trials};
 use pyo3::prelude::*;
 
@@ -14,7 +15,7 @@ use crate::{lock, refuse, simulation_error};
 #[pyclass(frozen, module = "headcount._native")]
 pub struct Plan {
     model: Model,
-    trials: Arc<Trials<Model>>,
+    trials: Arc<Trials<AnyProtocol>>,
     /// What the user's test of success raised.
     test_error: Arc<Mutex<Option<PyErr>>>,
 }
@@ -33,12 +34,12 @@ impl Plan {
         threads: Option<usize>,
         success: Option<Py<PyAny>>,
     ) -> PyResult<Self> {
-        let mut trials = Trials::new(name, model.clone())
-            .params(model.params())
+        let mut trials = Trials::new(name, model.protocol.clone())
+            .params(model.protocol.params())
             .seed(seed)
             .engine(engine.parse().map_err(refuse)?)
             .stop_at_anomaly(stop_at_anomaly);
-        if let Some(rules) = model.canonical_rules() {
+        if let Some(rules) = model.protocol.canonical_rules() {
             trials = trials.fingerprint(&rules);
         }
         if let Some(limit) = limit {

@@ -89,7 +89,7 @@ def test_a_plot_has_a_line_for_each_state_and_names_stay_text():
 @pytest.mark.parametrize(
     ("work", "words"),
     [
-        (lambda: hc.Simulation(ENDLESS).run(), "does not fall silent"),
+        (lambda: hc.Simulation(ENDLESS).run(), "give a time to run for"),
         (lambda: hc.Simulation(ENDLESS).run(-1), "negative"),
         (lambda: hc.Simulation(ENDLESS).run(float("nan")), "not a number"),
         (lambda: hc.Simulation(ENDLESS).run(until=10), "time="),

@@ -1,6 +1,7 @@
 //! What `compile` prints.
 
 use headcount_core::{Protocol, Transition};
+use headcount_model::{AnyProtocol, State};
 use indicatif::HumanBytes;
 use serde::Serialize;
 use serde_json::{Map, Value};
@@ -8,8 +9,7 @@ use serde_json::{Map, Value};
 use super::Args;
 use super::survey::Survey;
 use crate::error::Result;
-use crate::format::{count, significant};
-use crate::load::{Loaded, State};
+use crate::format::{self, count, significant};
 use crate::output;
 use crate::table::Table;
 
@@ -41,7 +41,12 @@ struct Rule {
 }
 
 impl Listing {
-    pub fn new(protocol: &Loaded, states: &[State], survey: Option<Survey>, args: &Args) -> Self {
+    pub fn new(
+        protocol: &AnyProtocol,
+        states: &[State],
+        survey: Option<Survey>,
+        args: &Args,
+    ) -> Self {
         let name = |state: &State| protocol.state_name(state);
         let mut first_rules = Vec::new();
         let mut rules = 0;
@@ -76,7 +81,7 @@ impl Listing {
         }
     }
 
-    pub fn print(&self, protocol: &Loaded, args: &Args) -> Result<()> {
+    pub fn print(&self, protocol: &AnyProtocol, args: &Args) -> Result<()> {
         output::line(self.facts(protocol, args))?;
         if args.show == 0 {
             return Ok(());
@@ -101,9 +106,9 @@ impl Listing {
         output::line(rules)
     }
 
-    fn facts(&self, protocol: &Loaded, args: &Args) -> Table {
+    fn facts(&self, protocol: &AnyProtocol, args: &Args) -> Table {
         let mut table = Table::default();
-        table.fact("protocol", protocol.title());
+        table.fact("protocol", format::title(protocol));
         let side = count(self.states as u64);
         let size = format!("{side} × {side}, {}", HumanBytes(self.table_bytes));
         if let Some(survey) = &self.survey {

@@ -9,11 +9,11 @@ use std::time::Duration;
 
 use headcount_core::Error::TooManyStates;
 use headcount_core::{check_cargo, reachable_states};
+use headcount_model::AnyProtocol;
 use headcount_protocols::rules;
 
 use crate::args::{self, ProtocolArgs};
 use crate::error::{Result, bail};
-use crate::load::Loaded;
 use crate::{files, output, progress};
 use listing::Listing;
 use survey::Survey;
@@ -85,7 +85,7 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-fn rule_file(protocol: &Loaded) -> Result<String> {
+fn rule_file(protocol: &AnyProtocol) -> Result<String> {
     match rules::write(protocol, MAX_WRITTEN_STATES) {
         Err(TooManyStates(limit)) => bail!(
             "{} has more than {limit} states, too many to write as a rule file; drop --out",

@@ -4,11 +4,11 @@ use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
 use headcount_core::check_cargo;
+use headcount_model::{AnyProtocol, State};
 use headcount_sim::Simulation;
 use serde::Serialize;
 
 use crate::error::Result;
-use crate::load::{Loaded, State};
 
 /// Bounds the survey's memory.
 const MAX_STATES_SEEN: usize = 10_000_000;
@@ -28,7 +28,7 @@ pub struct Survey {
 impl Survey {
     /// Also returns the states of the configuration that had the most.
     pub fn take(
-        protocol: &Loaded,
+        protocol: &AnyProtocol,
         budget: Duration,
         checks_cargo: bool,
     ) -> Result<(Self, Vec<State>)> {

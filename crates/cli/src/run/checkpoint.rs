@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use headcount_core::Protocol;
+use headcount_model::{AnyProtocol, State};
 use headcount_sim::{Anomaly, Checkpoint};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -14,7 +15,6 @@ use super::history::History;
 use super::profile::Profile;
 use crate::args::SimulationArgs;
 use crate::error::{Error, Result, bail};
-use crate::load::{Loaded, State};
 use crate::{files, format, output};
 
 const FORMAT: &str = "headcount-checkpoint";
@@ -65,7 +65,7 @@ struct Restart {
 }
 
 impl Experiment {
-    pub fn new(protocol: &Loaded, args: &SimulationArgs, seed: u64) -> Result<Self> {
+    pub fn new(protocol: &AnyProtocol, args: &SimulationArgs, seed: u64) -> Result<Self> {
         Ok(Self {
             protocol: protocol.name().to_owned(),
             fingerprint: protocol.fingerprint(),
@@ -151,7 +151,7 @@ impl Contents {
     }
 
     /// The restart point, with its states read back from their names.
-    pub fn restart_point(&self, protocol: &Loaded, path: &Path) -> Result<Checkpoint<State>> {
+    pub fn restart_point(&self, protocol: &AnyProtocol, path: &Path) -> Result<Checkpoint<State>> {
         let restart = &self.restart;
         let parse = |(name, count): &(String, u64)| match protocol.parse_state(name) {
             Some(state) => Ok((state, *count)),
@@ -218,7 +218,7 @@ impl Saver {
 
     pub fn save(
         &mut self,
-        protocol: &Loaded,
+        protocol: &AnyProtocol,
         point: &Checkpoint<State>,
         profile: Profile,
         history: Option<History>,

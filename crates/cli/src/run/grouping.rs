@@ -3,10 +3,10 @@
 use std::fmt::{self, Display};
 
 use headcount_core::{Protocol, reachable_states};
+use headcount_model::{AnyProtocol, State};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, bail};
-use crate::load::{Loaded, State};
 
 /// The field that every protocol has: the whole state.
 const STATE: &str = "state";
@@ -21,7 +21,7 @@ pub struct Grouping(Vec<String>);
 
 impl Grouping {
     /// The groupings that `--group-by` names, or else those that suit the protocol.
-    pub fn choose(protocol: &Loaded, requested: &[String]) -> Result<Vec<Self>> {
+    pub fn choose(protocol: &AnyProtocol, requested: &[String]) -> Result<Vec<Self>> {
         let mut fields = field_names(protocol);
         if requested.is_empty() {
             if fields.is_empty() || reachable_states(protocol, FEW_STATES).is_ok() {
@@ -51,7 +51,7 @@ impl Grouping {
         self.0 == [STATE]
     }
 
-    pub fn group_of(&self, protocol: &Loaded, state: &State) -> String {
+    pub fn group_of(&self, protocol: &AnyProtocol, state: &State) -> String {
         let fields = protocol.fields(state);
         let value = |wanted: &String| match fields.iter().find(|(name, _)| name == wanted) {
             _ if wanted == STATE => protocol.state_name(state),
@@ -68,7 +68,7 @@ impl Display for Grouping {
     }
 }
 
-fn field_names(protocol: &Loaded) -> Vec<&'static str> {
+fn field_names(protocol: &AnyProtocol) -> Vec<&'static str> {
     let mut names = Vec::new();
     for (state, _) in protocol.initial() {
         for (name, _) in protocol.fields(&state) {

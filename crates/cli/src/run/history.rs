@@ -5,10 +5,10 @@
 
 use std::collections::HashMap;
 
+use headcount_model::{AnyProtocol, State};
 use serde::{Deserialize, Serialize};
 
 use super::grouping::Grouping;
-use crate::load::{Loaded, State};
 
 /// Samples are thinned, whatever their limit, once they hold this many counts.
 const MAX_COUNTS: usize = 1_000_000;
@@ -53,7 +53,7 @@ impl History {
             .is_none_or(|last| interactions >> self.slot_bits > last.interactions >> self.slot_bits)
     }
 
-    pub fn record(&mut self, protocol: &Loaded, interactions: u128, counts: &[(State, u64)]) {
+    pub fn record(&mut self, protocol: &AnyProtocol, interactions: u128, counts: &[(State, u64)]) {
         self.samples.push(self.sample(protocol, interactions, counts));
         // One place stays free for the end of the run.
         while self.samples.len() > 2
@@ -67,7 +67,7 @@ impl History {
     }
 
     /// Adds the last configuration.
-    pub fn finish(&mut self, protocol: &Loaded, interactions: u128, counts: &[(State, u64)]) {
+    pub fn finish(&mut self, protocol: &AnyProtocol, interactions: u128, counts: &[(State, u64)]) {
         // A run may notice its silence late, and then dates it back.
         self.samples.retain(|s| s.interactions < interactions);
         self.samples.push(self.sample(protocol, interactions, counts));
@@ -78,7 +78,12 @@ impl History {
         groups.map(Vec::len).sum()
     }
 
-    fn sample(&self, protocol: &Loaded, interactions: u128, counts: &[(State, u64)]) -> Sample {
+    fn sample(
+        &self,
+        protocol: &AnyProtocol,
+        interactions: u128,
+        counts: &[(State, u64)],
+    ) -> Sample {
         let tally = |grouping: &Grouping| {
             let mut groups = HashMap::new();
             for (state, count) in counts {

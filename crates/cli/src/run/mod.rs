@@ -12,11 +12,11 @@ mod summary;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use headcount_model::AnyProtocol;
 use headcount_sim::Run;
 
 use crate::args::{self, ProtocolArgs, SimulationArgs};
 use crate::error::{Result, bail};
-use crate::load::Loaded;
 use crate::{files, format, output, plot};
 use checkpoint::{Contents, Experiment, Saver};
 use grouping::Grouping;
@@ -110,7 +110,7 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
 }
 
 impl Args {
-    fn check_outputs(&self, protocol: &Loaded, stored: Option<&Contents>) -> Result<()> {
+    fn check_outputs(&self, protocol: &AnyProtocol, stored: Option<&Contents>) -> Result<()> {
         let may_replace = |path| self.force || stored.is_some_and(|stored| stored.wrote(path));
         let mut taken: Vec<&Path> = protocol.path().into_iter().collect();
         if let Some(path) = &self.checkpoint {
@@ -128,7 +128,11 @@ impl Args {
     }
 
     /// The history to record. One that a checkpoint holds goes on even if nobody asks for it.
-    fn history(&self, protocol: &Loaded, stored: Option<&Contents>) -> Result<Option<History>> {
+    fn history(
+        &self,
+        protocol: &AnyProtocol,
+        stored: Option<&Contents>,
+    ) -> Result<Option<History>> {
         let earlier = stored.and_then(|stored| stored.history.clone());
         if self.history.is_none() && self.plot.is_none() {
             return Ok(earlier);
@@ -154,14 +158,14 @@ impl Args {
 
 /// The observers whose findings a checkpoint holds.
 struct Observers<'a> {
-    protocol: &'a Loaded,
+    protocol: &'a AnyProtocol,
     profiler: Profiler,
     history: Option<History>,
     saver: Option<Saver>,
 }
 
 impl Observers<'_> {
-    fn observe(&mut self, run: &Run<Loaded>) -> Result<()> {
+    fn observe(&mut self, run: &Run<AnyProtocol>) -> Result<()> {
         self.profiler.observe(self.protocol, run);
         if let Some(history) = &mut self.history
             && history.is_due(run.interactions())
@@ -177,7 +181,7 @@ impl Observers<'_> {
         Ok(())
     }
 
-    fn write_files(mut self, args: &Args, run: &Run<Loaded>, seed: u64) -> Result<()> {
+    fn write_files(mut self, args: &Args, run: &Run<AnyProtocol>, seed: u64) -> Result<()> {
         let Some(mut history) = self.history else {
             return Ok(());
         };
@@ -202,7 +206,7 @@ impl Observers<'_> {
             write(path, &series::to_csv(&history, n)?)?;
         }
         if let Some(path) = &args.plot {
-            let title = format!("{}, seed {seed}", self.protocol.title());
+            let title = format!("{}, seed {seed}", format::title(self.protocol));
             let anomaly = run.anomaly().map(|a| a.interaction as f64 / n as f64);
             write(path, chart::to_svg(&history, &title, n, anomaly)?.as_bytes())?;
         }

@@ -3,10 +3,9 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
+use headcount_model::AnyProtocol;
 use headcount_sim::Run;
 use serde::{Deserialize, Serialize};
-
-use crate::load::Loaded;
 
 /// Totals since the start of a run, across resumptions.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -41,7 +40,7 @@ struct Lap {
 }
 
 impl Lap {
-    fn start(protocol: &Loaded, run: &Run<Loaded>) -> Self {
+    fn start(protocol: &AnyProtocol, run: &Run<AnyProtocol>) -> Self {
         Self {
             stage: protocol.progress(&run.counts()).map(|(stage, _)| stage),
             interactions: run.interactions(),
@@ -49,7 +48,7 @@ impl Lap {
         }
     }
 
-    fn add_to(&self, stages: &mut Vec<Stage>, run: &Run<Loaded>) {
+    fn add_to(&self, stages: &mut Vec<Stage>, run: &Run<AnyProtocol>) {
         let Some(name) = &self.stage else { return };
         let known = stages.iter().position(|stage| stage.stage == *name);
         let index = known.unwrap_or_else(|| {
@@ -71,14 +70,19 @@ impl Lap {
 }
 
 impl Profiler {
-    pub fn new(earlier: Profile, time_stages: bool, protocol: &Loaded, run: &Run<Loaded>) -> Self {
+    pub fn new(
+        earlier: Profile,
+        time_stages: bool,
+        protocol: &AnyProtocol,
+        run: &Run<AnyProtocol>,
+    ) -> Self {
         let started = Instant::now();
         let lap = time_stages.then(|| Lap::start(protocol, run));
         Self { earlier, started, lap: lap.filter(|lap| lap.stage.is_some()) }
     }
 
     /// Looks up the stage, at most once in a unit of parallel time.
-    pub fn observe(&mut self, protocol: &Loaded, run: &Run<Loaded>) {
+    pub fn observe(&mut self, protocol: &AnyProtocol, run: &Run<AnyProtocol>) {
         if let Some(lap) = &mut self.lap
             && run.interactions() >= lap.interactions + u128::from(run.population())
         {
@@ -88,7 +92,7 @@ impl Profiler {
         }
     }
 
-    pub fn profile(&self, run: &Run<Loaded>) -> Profile {
+    pub fn profile(&self, run: &Run<AnyProtocol>) -> Profile {
         let mut profile = self.earlier.clone();
         for (engine, interactions) in run.outcome().engines {
             let total = profile.engines.entry(engine.to_string()).or_default();

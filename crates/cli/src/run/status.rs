@@ -2,10 +2,10 @@
 
 use std::time::{Duration, Instant};
 
+use headcount_model::AnyProtocol;
 use headcount_sim::Run;
 use indicatif::ProgressBar;
 
-use crate::load::Loaded;
 use crate::reminder::Reminder;
 use crate::{format, output, progress};
 
@@ -20,7 +20,7 @@ pub struct Status {
 }
 
 impl Status {
-    pub fn new(protocol: &Loaded, limit: Option<u128>) -> Self {
+    pub fn new(protocol: &AnyProtocol, limit: Option<u128>) -> Self {
         let may_never_end = limit.is_none() && protocol.path().is_some();
         Self {
             bar: None,
@@ -30,7 +30,7 @@ impl Status {
         }
     }
 
-    pub fn observe(&mut self, protocol: &Loaded, run: &Run<Loaded>) {
+    pub fn observe(&mut self, protocol: &AnyProtocol, run: &Run<AnyProtocol>) {
         let now = Instant::now();
         if now - self.drawn < REDRAW_EVERY {
             return;
@@ -43,7 +43,7 @@ impl Status {
         self.draw(protocol, run);
     }
 
-    fn draw(&mut self, protocol: &Loaded, run: &Run<Loaded>) {
+    fn draw(&mut self, protocol: &AnyProtocol, run: &Run<AnyProtocol>) {
         let (stage, share_of_rounds) = protocol.progress(&run.counts()).unzip();
         // Rounds say nothing about the time that the fallback needs.
         let share_of_rounds = share_of_rounds.filter(|_| run.anomaly().is_none());

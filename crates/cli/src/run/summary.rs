@@ -4,14 +4,14 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use headcount_core::Protocol;
+use headcount_model::{AnyProtocol, State};
 use headcount_sim::Outcome;
 use headcount_trials::Record;
 use serde::Serialize;
 
 use super::profile::{Profile, Stage};
 use crate::error::Result;
-use crate::format::{count, significant};
-use crate::load::{Loaded, State};
+use crate::format::{self, count, significant};
 use crate::output;
 use crate::table::Table;
 
@@ -26,7 +26,7 @@ struct ProfiledRecord<'a> {
 }
 
 pub fn print_json(
-    protocol: &Loaded,
+    protocol: &AnyProtocol,
     seed: u64,
     outcome: &Outcome<State>,
     profile: &Profile,
@@ -41,7 +41,7 @@ pub fn print_json(
 }
 
 pub fn print_tables(
-    protocol: &Loaded,
+    protocol: &AnyProtocol,
     seed: u64,
     outcome: &Outcome<State>,
     profile: &Profile,
@@ -55,10 +55,10 @@ pub fn print_tables(
     Ok(())
 }
 
-fn facts(protocol: &Loaded, seed: u64, outcome: &Outcome<State>, profile: &Profile) -> Table {
+fn facts(protocol: &AnyProtocol, seed: u64, outcome: &Outcome<State>, profile: &Profile) -> Table {
     let time = |interactions: u128| significant(interactions as f64 / outcome.population as f64, 5);
     let mut table = Table::default();
-    table.fact("protocol", protocol.title());
+    table.fact("protocol", format::title(protocol));
     table.fact("seed", seed);
     let ending = if outcome.silent { "silent" } else { "stopped, not silent" };
     table.fact("ended", ending);
@@ -97,7 +97,7 @@ fn engine_shares(engines: &BTreeMap<String, u128>) -> String {
     }
 }
 
-fn final_counts(protocol: &Loaded, outcome: &Outcome<State>) -> Table {
+fn final_counts(protocol: &AnyProtocol, outcome: &Outcome<State>) -> Table {
     let named = |(state, agents): &(State, u64)| (Reverse(*agents), protocol.state_name(state));
     let mut states: Vec<_> = outcome.counts.iter().map(named).collect();
     states.sort_unstable();

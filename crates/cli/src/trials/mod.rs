@@ -8,12 +8,12 @@ use std::process::{self, ExitCode};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use headcount_model::AnyProtocol;
 use headcount_protocols::number;
 use headcount_trials::{Progress, Shard, Stop, Summary, TrialFile, Trials};
 
 use crate::args::{self, ProtocolArgs, SimulationArgs};
 use crate::error::{Result, bail};
-use crate::load::Loaded;
 use crate::reminder::Reminder;
 use crate::{files, format, output, progress, report};
 
@@ -136,7 +136,7 @@ impl Args {
 
 /// Runs the points in turn, until the end, an error or Ctrl-C.
 fn run_all(
-    points: impl ExactSizeIterator<Item = Trials<Loaded>>,
+    points: impl ExactSizeIterator<Item = Trials<AnyProtocol>>,
     mut file: Option<&mut TrialFile>,
     summaries: &mut Vec<Summary>,
 ) -> Result<()> {

@@ -2,19 +2,21 @@
 
 use std::collections::HashSet;
 
+use headcount_model::AnyProtocol;
 use headcount_sim::{Engine, MAX_AGENT_ARRAY};
 use headcount_trials::Trials;
 
 use crate::args::{ProtocolArgs, SimulationArgs, parse_population};
 use crate::error::{Result, bail};
-use crate::load::Loaded;
-use crate::source::Source;
 use crate::{format, output};
 
 const MAX_POINTS: usize = 10_000;
 
 /// Every combination, with `n` varying fastest. All are checked before any runs.
-pub fn expand(args: &ProtocolArgs, simulation: &SimulationArgs) -> Result<Vec<Trials<Loaded>>> {
+pub fn expand(
+    args: &ProtocolArgs,
+    simulation: &SimulationArgs,
+) -> Result<Vec<Trials<AnyProtocol>>> {
     let source = args.source()?;
     let populations = match &args.n {
         Some(list) => populations(list)?.into_iter().map(Some).collect(),
@@ -32,15 +34,17 @@ pub fn expand(args: &ProtocolArgs, simulation: &SimulationArgs) -> Result<Vec<Tr
         combinations = extended.collect();
     }
 
-    let rules = rules_text(&source, populations[0])?;
-    let (mut points, mut titles, mut warnings) = (Vec::new(), HashSet::new(), HashSet::new());
+    // Initial counts are parameters and no part of this text, so that all n form one series.
+    let mut rules = None;
+    let (mut points, mut inputs, mut warnings) = (Vec::new(), HashSet::new(), HashSet::new());
     for params in &combinations {
         for &n in &populations {
-            let protocol = source.build(n, params)?;
+            let protocol = args.build(&source, n, params)?;
+            let rules = rules.get_or_insert_with(|| protocol.canonical_rules());
             let mut remarks = protocol.warnings();
-            let is_new = titles.insert(protocol.arguments());
+            let is_new = inputs.insert((protocol.population(), protocol.params()));
             let mut trials = point(protocol, params, args, simulation)?;
-            if let Some(rules) = &rules {
+            if let Some(rules) = rules {
                 trials = trials.fingerprint(rules);
             }
             if is_new {
@@ -56,11 +60,11 @@ pub fn expand(args: &ProtocolArgs, simulation: &SimulationArgs) -> Result<Vec<Tr
 }
 
 fn point(
-    protocol: Loaded,
+    protocol: AnyProtocol,
     params: &[(String, String)],
     args: &ProtocolArgs,
     simulation: &SimulationArgs,
-) -> Result<Trials<Loaded>> {
+) -> Result<Trials<AnyProtocol>> {
     if simulation.engine == Engine::Agents && protocol.population() > MAX_AGENT_ARRAY {
         // The simulator words the refusal.
         simulation.simulation(protocol.clone())?.start()?;
@@ -80,14 +84,6 @@ fn point(
         trials = trials.until_interactions(limit).given("--until", time);
     }
     Ok(trials)
-}
-
-/// A rule file without its initial counts, which are parameters, so that all n form one series.
-fn rules_text(source: &Source, n: Option<u64>) -> Result<Option<String>> {
-    let Source::Rules { file, init, .. } = source else {
-        return Ok(None);
-    };
-    Ok(Some(file.protocol(n, init.as_deref())?.canonical_rules()))
 }
 
 fn populations(list: &str) -> Result<Vec<u64>> {

@@ -39,7 +39,7 @@ fn a_bad_parameter_is_refused() {
 }
 
 #[test]
-fn a_protocol_that_never_falls_silent_needs_a_valid_time_limit() {
+fn a_protocol_that_takes_too_long_to_fall_silent_needs_a_valid_time_limit() {
     let sandbox = Sandbox::new();
     sandbox.refuses("run rps -n 1000", "--until 10");
     sandbox.refuses("run mix -n 1000", "--until 10");

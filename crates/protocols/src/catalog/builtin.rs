@@ -4,10 +4,9 @@ use headcount_core::{Output, Protocol, Transition};
 use serde_json::{Map, Value};
 
 use super::Entry;
-use super::simple::{Simple, SimpleState, foreign_state};
+use super::simple::{Kind, Simple, SimpleState, foreign_state};
 use crate::ParseState;
 use crate::mc::{self, McPlus, State::Slow};
-use crate::state::map_states;
 
 /// Any built-in protocol, with its input. [`build`](super::build) makes one.
 #[derive(Clone, Debug)]
@@ -21,13 +20,6 @@ pub struct Builtin {
 /// A state of a [`Builtin`]. It means something only to the protocol that made it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct State(mc::State<SimpleState>);
-
-/// Both kinds share one type of state: that of a simple protocol is always `Slow`.
-#[derive(Clone, Debug)]
-pub(super) enum Kind {
-    Simple(Simple),
-    Staged(McPlus<Simple>),
-}
 
 fn unwrap_all(configuration: &[(State, u64)]) -> Vec<(mc::State<SimpleState>, u64)> {
     configuration.iter().map(|&(s, n)| (s.0, n)).collect()
@@ -107,9 +99,9 @@ impl Protocol for Builtin {
     #[inline]
     fn transition(&self, a: &State, b: &State) -> Transition<State> {
         match (&self.kind, &a.0, &b.0) {
-            (Kind::Staged(p), a, b) => map_states(p.transition(a, b), State),
+            (Kind::Staged(p), a, b) => p.transition(a, b).map(State),
             (Kind::Simple(p), Slow(a), Slow(b)) => {
-                map_states(p.transition(a, b), |state| State(Slow(state)))
+                p.transition(a, b).map(|state| State(Slow(state)))
             }
             _ => foreign_state(),
         }
@@ -141,6 +133,13 @@ impl Protocol for Builtin {
             (Kind::Simple(p), Slow(state)) => p.state_name(state),
             _ => format!("{state:?}"),
         }
+    }
+
+    fn declared_states(&self) -> Option<Vec<State>> {
+        let Kind::Simple(p) = &self.kind else {
+            return None;
+        };
+        Some(p.declared_states()?.into_iter().map(|state| State(Slow(state))).collect())
     }
 
     fn fields(&self, state: &State) -> Vec<(&'static str, String)> {

@@ -8,8 +8,8 @@ mod simple;
 use crate::Error;
 use crate::error::check_population;
 use arguments::Arguments;
-use builtin::Kind;
 pub use builtin::{Builtin, State};
+use simple::Kind;
 
 /// A built-in protocol, as `headcount list` shows it.
 #[derive(Debug)]

@@ -1,11 +1,16 @@
-//! One type for the built-in protocols that have no stages.
+//! One type for the built-in protocols that have no stages, which also serve as fallbacks.
 
 use headcount_core::{Output, Protocol, Transition};
 
-use super::builtin::Kind;
 use crate::mc::McPlus;
-use crate::state::map_states;
 use crate::{ParseState, classics, slow};
+
+/// Both kinds share one type of state: that of a simple protocol is always `Slow`.
+#[derive(Clone, Debug)]
+pub(super) enum Kind {
+    Simple(Simple),
+    Staged(McPlus<Simple>),
+}
 
 macro_rules! simple_protocols {
     ($($kind:ident($protocol:ty)),* $(,)?) => {
@@ -47,7 +52,7 @@ macro_rules! simple_protocols {
             fn transition(&self, a: &SimpleState, b: &SimpleState) -> Transition<SimpleState> {
                 match (self, a, b) {
                     $((Self::$kind(p), SimpleState::$kind(a), SimpleState::$kind(b)) => {
-                        map_states(p.transition(a, b), SimpleState::$kind)
+                        p.transition(a, b).map(SimpleState::$kind)
                     })*
                     _ => foreign_state(),
                 }
@@ -69,6 +74,14 @@ macro_rules! simple_protocols {
                 match self {
                     $(Self::$kind(p) => p.expected()),*
                 }
+            }
+
+            fn declared_states(&self) -> Option<Vec<SimpleState>> {
+                Some(match self {
+                    $(Self::$kind(p) => {
+                        p.declared_states()?.into_iter().map(SimpleState::$kind).collect()
+                    })*
+                })
             }
 
             fn state_name(&self, state: &SimpleState) -> String {

@@ -53,6 +53,10 @@ impl Protocol for Epidemic {
     fn expected(&self) -> Option<Output> {
         Some(Output::Bool(self.x > 0))
     }
+
+    fn declared_states(&self) -> Option<Vec<Health>> {
+        Some(vec![S, I])
+    }
 }
 
 impl Fallback for Epidemic {
@@ -67,6 +71,6 @@ impl Fallback for Epidemic {
 
 impl ParseState for Epidemic {
     fn parse_state(&self, name: &str) -> Option<Health> {
-        find_named(self, [S, I], name)
+        find_named(self, self.declared_states()?, name)
     }
 }

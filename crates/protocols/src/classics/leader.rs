@@ -53,6 +53,10 @@ impl Protocol for SlowLeader {
     fn expected(&self) -> Option<Output> {
         Some(Output::Number(1))
     }
+
+    fn declared_states(&self) -> Option<Vec<Rank>> {
+        Some(vec![L, F])
+    }
 }
 
 impl Fallback for SlowLeader {
@@ -67,6 +71,6 @@ impl Fallback for SlowLeader {
 
 impl ParseState for SlowLeader {
     fn parse_state(&self, name: &str) -> Option<Rank> {
-        find_named(self, [L, F], name)
+        find_named(self, self.declared_states()?, name)
     }
 }

@@ -65,11 +65,15 @@ impl Protocol for ApproxMajority {
     fn expected(&self) -> Option<Output> {
         winner(self.x, self.y)
     }
+
+    fn declared_states(&self) -> Option<Vec<Opinion>> {
+        Some(vec![Opinion::A, Opinion::B, Opinion::U])
+    }
 }
 
 impl ParseState for ApproxMajority {
     fn parse_state(&self, name: &str) -> Option<Opinion> {
-        find_named(self, [Opinion::A, Opinion::B, Opinion::U], name)
+        find_named(self, self.declared_states()?, name)
     }
 }
 
@@ -136,10 +140,14 @@ impl Protocol for FourStateMajority {
         }
         .to_owned()
     }
+
+    fn declared_states(&self) -> Option<Vec<Vote>> {
+        Some(vec![StrongA, StrongB, WeakA, WeakB])
+    }
 }
 
 impl ParseState for FourStateMajority {
     fn parse_state(&self, name: &str) -> Option<Vote> {
-        find_named(self, [StrongA, StrongB, WeakA, WeakB], name)
+        find_named(self, self.declared_states()?, name)
     }
 }

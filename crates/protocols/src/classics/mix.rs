@@ -3,6 +3,7 @@
 use headcount_core::{Protocol, Transition};
 
 use crate::error::{check_population, check_range};
+use crate::state::MAX_DECLARED;
 use crate::{Error, ParseState};
 
 const MAX_STATES: u64 = 65_536;
@@ -33,6 +34,10 @@ impl Protocol for Mix {
 
     fn transition(&self, &i: &u32, &j: &u32) -> Transition<u32> {
         Transition::To((i + j) % self.q, (i + 2 * j + 1) % self.q).simplified(&i, &j)
+    }
+
+    fn declared_states(&self) -> Option<Vec<u32>> {
+        (self.q as usize <= MAX_DECLARED).then(|| (0..self.q).collect())
     }
 }
 

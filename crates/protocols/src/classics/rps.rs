@@ -44,10 +44,14 @@ impl Protocol for RockPaperScissors {
     fn transition(&self, a: &Species, b: &Species) -> Transition<Species> {
         symmetric(a, b, |a, b| matches!((a, b), (A, B) | (B, C) | (C, A)).then_some((a, a)))
     }
+
+    fn declared_states(&self) -> Option<Vec<Species>> {
+        Some(vec![A, B, C])
+    }
 }
 
 impl ParseState for RockPaperScissors {
     fn parse_state(&self, name: &str) -> Option<Species> {
-        find_named(self, [A, B, C], name)
+        find_named(self, self.declared_states()?, name)
     }
 }

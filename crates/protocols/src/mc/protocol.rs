@@ -5,7 +5,6 @@ use headcount_core::{Output, Protocol, Transition};
 use super::cargo::Cargo;
 use super::clock::Clock;
 use super::{Agent, Fallback, Halt, Input, names};
-use crate::state::map_states;
 use crate::{Error, ParseState};
 
 const FALLBACK: &str = "fallback";
@@ -141,7 +140,7 @@ impl<F: Protocol> Protocol for McPlus<F> {
         let joined = match (a, b) {
             (State::Fast(a), State::Fast(b)) => return self.meet(a, b),
             (State::Slow(a), State::Slow(b)) => {
-                return map_states(self.fallback.transition(a, b), State::Slow);
+                return self.fallback.transition(a, b).map(State::Slow);
             }
             (State::Fast(a), State::Slow(_)) => self.join(a).map(|a| (a, b.clone())),
             (State::Slow(_), State::Fast(b)) => self.join(b).map(|b| (a.clone(), b)),

@@ -1,11 +1,13 @@
 //! SlowCongruence (Section 4.1 of the paper), with the paper's rule numbers.
 
+use std::collections::BTreeSet;
+
 use headcount_core::{Output, Protocol, Transition};
 
 use crate::chain::Chain;
 use crate::error::check_subset;
 use crate::mc::{Fallback, Input};
-use crate::state::{consensus, find_named, numbers_in, symmetric};
+use crate::state::{consensus, find_named, symmetric};
 use crate::{Error, ParseState};
 use CongruenceState::{Mass, StrongTrue, WeakFalse, WeakTrue};
 
@@ -100,6 +102,13 @@ impl Protocol for SlowCongruence {
             Mass(mass) => format!("({mass},F)"),
         }
     }
+
+    fn declared_states(&self) -> Option<Vec<CongruenceState>> {
+        let main = (0..=self.chain.k()).map(|i| self.chain.mass(i));
+        let masses: BTreeSet<u32> = main.flat_map(|mass| [mass - 1, mass]).collect();
+        let masses = masses.range(1..self.m()).copied().map(Mass);
+        Some([StrongTrue, WeakTrue, WeakFalse].into_iter().chain(masses).collect())
+    }
 }
 
 impl Fallback for SlowCongruence {
@@ -114,10 +123,6 @@ impl Fallback for SlowCongruence {
 
 impl ParseState for SlowCongruence {
     fn parse_state(&self, name: &str) -> Option<CongruenceState> {
-        let [mass] = numbers_in(name)?;
-        let on_chain = |mass| self.chain.index(mass).is_some();
-        let exists = (1..self.m()).contains(&mass) && (on_chain(mass) || on_chain(mass + 1));
-        let states = [StrongTrue, WeakTrue, WeakFalse].into_iter();
-        find_named(self, states.chain(exists.then_some(Mass(mass))), name)
+        find_named(self, self.declared_states()?, name)
     }
 }

@@ -55,6 +55,10 @@ impl Protocol for SlowCount {
     fn state_name(&self, state: &Option<u8>) -> String {
         state.map_or("empty".to_owned(), |position| format!("bit{position}"))
     }
+
+    fn declared_states(&self) -> Option<Vec<Option<u8>>> {
+        Some((0..=ceil_log2(self.n)).map(Some).chain([None]).collect())
+    }
 }
 
 impl Fallback for SlowCount {
@@ -69,6 +73,6 @@ impl Fallback for SlowCount {
 
 impl ParseState for SlowCount {
     fn parse_state(&self, name: &str) -> Option<Option<u8>> {
-        find_named(self, (0..=ceil_log2(self.n)).map(Some).chain([None]), name)
+        find_named(self, self.declared_states()?, name)
     }
 }

@@ -83,6 +83,11 @@ impl Protocol for SlowMajority {
         }
         .to_owned()
     }
+
+    fn declared_states(&self) -> Option<Vec<MajorityState>> {
+        let opinions = [Greater, Less, Equal];
+        Some([opinions.map(Strong), opinions.map(Weak)].concat())
+    }
 }
 
 impl Fallback for SlowMajority {
@@ -106,7 +111,6 @@ impl Fallback for SlowMajority {
 
 impl ParseState for SlowMajority {
     fn parse_state(&self, name: &str) -> Option<MajorityState> {
-        let opinions = [Greater, Less, Equal].into_iter();
-        find_named(self, opinions.flat_map(|o| [Strong(o), Weak(o)]), name)
+        find_named(self, self.declared_states()?, name)
     }
 }

@@ -63,6 +63,10 @@ impl Protocol for SlowParity {
     fn expected(&self) -> Option<Output> {
         Some(Output::Bool(self.x.is_multiple_of(2)))
     }
+
+    fn declared_states(&self) -> Option<Vec<ParityState>> {
+        Some(vec![L0, L1, F0, F1])
+    }
 }
 
 impl Fallback for SlowParity {
@@ -77,6 +81,6 @@ impl Fallback for SlowParity {
 
 impl ParseState for SlowParity {
     fn parse_state(&self, name: &str) -> Option<ParityState> {
-        find_named(self, [L0, L1, F0, F1], name)
+        find_named(self, self.declared_states()?, name)
     }
 }

@@ -8,12 +8,12 @@
 //! silent. Then there is at most one prefix of m, and distinct powers below the next 1 that it
 //! needs. So the mass is less than m, and each of its 1s is shown by exactly one agent.
 
-use headcount_core::{Output, Protocol, Transition};
+use headcount_core::{Output, Protocol, Transition, reachable_states};
 
 use crate::chain::check_modulus;
 use crate::error::check_subset;
 use crate::mc::{Fallback, Input};
-use crate::state::{binary_number, find_named, numbers_in, symmetric};
+use crate::state::{MAX_DECLARED, binary_number, find_named, numbers_in, symmetric};
 use crate::{Error, ParseState};
 use State::{Holds, Settles, Shows};
 
@@ -29,7 +29,7 @@ pub struct SlowRemainder {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct RemainderState(State);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum State {
     /// Has this mass: 0, a power of two, or the leading 1s of m. Shows its highest bit.
     Holds(u32),
@@ -122,6 +122,13 @@ impl Protocol for SlowRemainder {
             Shows(bit) => format!("shows{bit}"),
             Settles { stale, mass } => format!("splits{mass}_erases{stale}"),
         }
+    }
+
+    fn declared_states(&self) -> Option<Vec<RemainderState>> {
+        // Both kinds of input are present, so that the list does not depend on x.
+        let mut states = reachable_states(&Self { n: 2, x: 1, m: self.m }, MAX_DECLARED).ok()?;
+        states.sort_by_key(|state| state.0);
+        Some(states)
     }
 }
 

@@ -1,0 +1,27 @@
+//! What a user names at run time, as one type, so that every engine is compiled once for all.
+//!
+//! A [`Source`] is a built-in protocol or a rule file. Given a population and its input, it builds
+//! an [`AnyProtocol`]. The command and the Python package both load through it.
+//!
+//! ```
+//! use headcount_core::Protocol;
+//! use headcount_model::Source;
+//!
+//! let builtin = Source::open("epidemic")?.build(Some(100), &[("x".into(), "5%".into())], None)?;
+//! let typed = Source::rules("mine", b"I + S -> I + I")?.build(Some(100), &[], Some("I=5,S=rest"))?;
+//! for protocol in [builtin, typed] {
+//!     let infected = protocol.parse_state("I").unwrap();
+//!     assert!(protocol.initial().contains(&(infected, 5)));
+//! }
+//! # Ok::<(), headcount_model::Error>(())
+//! ```
+
+mod any;
+mod error;
+mod kind;
+mod source;
+
+pub use any::AnyProtocol;
+pub use error::Error;
+pub use kind::State;
+pub use source::Source;
