@@ -76,7 +76,8 @@ impl Series {
     }
 }
 
-fn series_key(point: &Point) -> String {
+/// Equal for points that differ only in `n`.
+pub fn series_key(point: &Point) -> String {
     // So that 3 and 3.0, or 1e3 and 1000, are one value.
     let plain = |value: &String| value.parse().map_or(value.clone(), |x: f64| x.to_string());
     let given: Vec<_> = (point.given.iter().map(|(name, value)| (name, plain(value)))).collect();
@@ -171,11 +172,14 @@ fn maximum(function: impl Fn(f64) -> f64) -> f64 {
     from.midpoint(to)
 }
 
-/// A point of the plane in which time = C·log^k n is a line.
-struct Measured {
-    x: f64,
-    y: f64,
-    variance: f64,
+/// A point of the plane in which a law is a line.
+pub struct Measured {
+    /// Known exactly.
+    pub x: f64,
+    /// Estimated.
+    pub y: f64,
+    /// That of `y`.
+    pub variance: f64,
 }
 
 /// The least-squares line under these weights: its slope, and the weighted sum of squared residuals.
@@ -189,7 +193,6 @@ fn line(points: &[Measured], weight: impl Fn(&Measured) -> f64) -> (f64, f64) {
     (slope, sum(&|p| (p.y - y - slope * (p.x - x)).powi(2)))
 }
 
-/// The interval is the wider of two: from the errors of the means, and from the residuals.
 fn fit_k(summaries: &[&Summary]) -> Option<Exponent> {
     let mut least_count = u64::MAX;
     let mut points = Vec::new();
@@ -203,7 +206,14 @@ fn fit_k(summaries: &[&Summary]) -> Option<Exponent> {
             variance: (times.sd / times.mean).powi(2) / times.count as f64,
         });
     }
-    let (slope, squares) = line(&points, |_| 1.0);
+    fit_slope(&points, least_count)
+}
+
+/// The slope of a line through means of at least `least_count` samples.
+///
+/// The interval is the wider of two: from the errors of the means, and from the residuals.
+pub fn fit_slope(points: &[Measured], least_count: u64) -> Option<Exponent> {
+    let (slope, squares) = line(points, |_| 1.0);
     if points.len() < 2 || !slope.is_finite() {
         return None;
     }
@@ -217,7 +227,7 @@ fn fit_k(summaries: &[&Summary]) -> Option<Exponent> {
         student(count - 2.0).map(|t| t * (squares / (count - 2.0) / spread).sqrt()),
     ];
     let margin = margins.into_iter().flatten().reduce(f64::max);
-    let misfit = line(&points, |point| point.variance.recip()).1;
+    let misfit = line(points, |point| point.variance.recip()).1;
     Some(Exponent {
         estimate: Some(slope),
         low: margin.map(|margin| slope - margin),
@@ -229,7 +239,7 @@ fn fit_k(summaries: &[&Summary]) -> Option<Exponent> {
 }
 
 /// The quantile of Student's law for an interval, if there is a degree of freedom.
-fn student(freedom: f64) -> Option<f64> {
+pub fn student(freedom: f64) -> Option<f64> {
     // More degrees change it by 0.1%, and statrs is not reliable for very many.
     let law = StudentsT::new(0.0, 1.0, freedom.min(1000.0)).ok()?;
     Some(bisect(0.0, 100.0, |t| law.sf(t) > TAIL))

@@ -35,3 +35,14 @@ pub use summary::{Ending, FailedTrial, Summary, Times};
 #[doc(hidden)]
 pub use tally::Standing;
 pub use trials::Trials;
+
+/// What replica files and their statistics share with trials.
+#[doc(hidden)]
+pub mod shared {
+    pub use crate::file::difference;
+    pub use crate::file::journal::Journal;
+    pub use crate::file::lines::Contents;
+    pub use crate::fit::{Measured, fit_slope, series_key, student};
+    pub use crate::report::missing_shards;
+    pub use crate::seed::Seeds;
+}

@@ -101,7 +101,14 @@ impl Shard {
         Ok(Self { count, index })
     }
 
-    pub(crate) fn holds(&self, trial: u64) -> bool {
+    /// Its indices, in order.
+    #[doc(hidden)]
+    pub fn indices(self) -> impl Iterator<Item = u64> + Send {
+        (self.index..).step_by(self.count as usize)
+    }
+
+    #[doc(hidden)]
+    pub fn holds(&self, trial: u64) -> bool {
         trial % self.count == self.index
     }
 

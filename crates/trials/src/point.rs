@@ -43,7 +43,8 @@ impl Point {
     }
 
     /// Equal for two points exactly if their trials may be counted together.
-    pub(crate) fn identity(&self) -> String {
+    #[doc(hidden)]
+    pub fn identity(&self) -> String {
         let settings = (&self.engine, self.until_interactions, self.stop_at_anomaly);
         format!("{}{settings:?}", self.input())
     }

@@ -1,12 +1,12 @@
 //! Merging trial files.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs::File;
 use std::path::Path;
 
 use hashbrown::HashMap;
 
-use crate::file::{Stored, read};
+use crate::file::journal::Journal;
+use crate::file::{Sections, Stored};
 use crate::seed::Seeds;
 use crate::tally::{Tally, ending};
 use crate::{Ending, Error, Point, Shard, Stop, Summary};
@@ -61,23 +61,16 @@ impl Report {
 }
 
 fn streams_in(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<(Point, u64, Stream)>, Error> {
-    let file = File::open(path).map_err(|cause| Error::unreadable(path, &cause))?;
-    let contents = read(&file, path)?;
-    if contents.sections.is_empty() {
-        warnings.push(format!("{}: it holds no trials", path.display()));
-    } else if contents.cut_off {
-        let path = path.display();
-        warnings.push(format!("{path}: the last line is cut off, and left out"));
-    }
+    let Sections(sections) = Journal::read(path, warnings)?;
     // A later header of the same experiment replaces the stopping rule of an earlier one.
     let mut stops = HashMap::new();
-    for header in contents.sections.iter().map(|section| &section.header) {
+    for header in sections.iter().map(|section| &section.header) {
         for point in &header.points {
             stops.insert((point.identity(), header.seed, header.shard.to_string()), header.stop);
         }
     }
     let mut streams = Vec::new();
-    for section in contents.sections {
+    for section in sections {
         let (seed, shard) = (section.header.seed, section.header.shard);
         for (point, stored) in section.header.points.into_iter().zip(section.stored) {
             let stream = Stream {
@@ -96,7 +89,7 @@ fn summarize(point: &Point, streams: BTreeMap<u64, Stream>, warnings: &mut Vec<S
     let mut tally = Tally::new(point.clone());
     let mut ended_by = Ending::Trials;
     for (seed, mut stream) in streams {
-        warnings.extend(stream.missing_shards(seed));
+        warnings.extend(missing_shards(&stream.shards, seed));
         warnings.extend(stream.drop_repeats().map(|text| format!("{point}: {text}")));
         let (ending, remark) = stream.count(&mut tally, &Seeds::new(seed, point));
         warnings.extend(remark.map(|text| format!("{point}: {text}")));
@@ -105,32 +98,32 @@ fn summarize(point: &Point, streams: BTreeMap<u64, Stream>, warnings: &mut Vec<S
     tally.summary(only_seed, ended_by)
 }
 
+/// A warning that names the shards which these lack, if any.
+pub fn missing_shards(shards: &BTreeSet<Shard>, seed: u64) -> Option<String> {
+    let count = shards.last()?.count;
+    let splits: BTreeSet<u64> = shards.iter().map(|shard| shard.count).collect();
+    let is_covered = |index: u64| {
+        let mut coarser = splits.iter().filter(|split| count.is_multiple_of(**split));
+        coarser.any(|&count| shards.contains(&Shard { count, index: index % count }))
+    };
+    let missing = (0..count).filter(|index| !is_covered(*index));
+    let mut names: Vec<_> =
+        (missing.take(MISSING_SHARDS_NAMED + 1)).map(|index| format!("{index}/{count}")).collect();
+    if let Some(last) = names.get_mut(MISSING_SHARDS_NAMED) {
+        *last = "and more".to_owned();
+    }
+    let names = (!names.is_empty()).then(|| names.join(", "))?;
+    Some(format!(
+        "missing shard {names} of the experiment with seed {seed}; the figures cover the others"
+    ))
+}
+
 impl Stream {
     fn merged(mut self, other: Self) -> Self {
         self.stop = self.stop.widened(other.stop);
         self.shards.extend(other.shards);
         self.stored.absorb(other.stored);
         self
-    }
-
-    fn missing_shards(&self, seed: u64) -> Option<String> {
-        let count = self.shards.last()?.count;
-        let splits: BTreeSet<u64> = self.shards.iter().map(|shard| shard.count).collect();
-        let is_covered = |index: u64| {
-            let mut coarser = splits.iter().filter(|split| count.is_multiple_of(**split));
-            coarser.any(|&count| self.shards.contains(&Shard { count, index: index % count }))
-        };
-        let missing = (0..count).filter(|index| !is_covered(*index));
-        let mut names: Vec<_> = (missing.take(MISSING_SHARDS_NAMED + 1))
-            .map(|index| format!("{index}/{count}"))
-            .collect();
-        if let Some(last) = names.get_mut(MISSING_SHARDS_NAMED) {
-            *last = "and more".to_owned();
-        }
-        let names = (!names.is_empty()).then(|| names.join(", "))?;
-        Some(format!(
-            "missing shard {names} of the experiment with seed {seed}; the figures cover the others"
-        ))
     }
 
     /// Sorts the trials and keeps the first copy of each.

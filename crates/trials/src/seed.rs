@@ -13,14 +13,16 @@ const MASK: u64 = SEED_LIMIT - 1;
 ///
 /// Hashed seeds would collide some fifty times in 10^9 trials. A permutation never repeats one.
 #[derive(Clone, Copy)]
-pub(crate) struct Seeds([u64; 3]);
+pub struct Seeds([u64; 3]);
 
 impl Seeds {
+    /// The seeds of this point under a master seed.
     pub fn new(master: u64, point: &Point) -> Self {
         let input = point.input();
         Self([0, 1, 2].map(|round| xxh64(format!("{round} {master} {input}").as_bytes(), 0)))
     }
 
+    /// The seed with this index.
     pub fn of(&self, trial: u64) -> u64 {
         self.0.iter().fold(trial, |x, key| {
             let x = (x ^ key).wrapping_mul(0xbf58_476d_1ce4_e5b9) & MASK;

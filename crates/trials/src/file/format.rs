@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::lines::write_line;
 use crate::{Point, Record, Shard, Stop};
 
 pub(crate) const FORMAT: &str = "headcount-trials";
@@ -32,11 +33,6 @@ impl Header {
             points,
         }
     }
-}
-
-pub(crate) fn write_line(text: &mut Vec<u8>, line: &impl Serialize) {
-    serde_json::to_writer(&mut *text, line).expect("all keys are strings, and memory takes any");
-    text.push(b'\n');
 }
 
 /// `point` is a place in the header's list.

@@ -1,69 +1,44 @@
 //! Trial files: JSON lines that are only ever appended to.
 
 mod format;
+pub(crate) mod journal;
+pub(crate) mod lines;
 mod read;
 
-use std::fs::{File, TryLockError};
-use std::io::{self, Seek, SeekFrom, Write};
 use std::mem;
-use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::path::Path;
 
 use hashbrown::HashMap;
 
 use crate::tally::Prefix;
 use crate::{Error, Point, Shard, Stop};
+use format::Header;
 pub(crate) use format::write_trial;
-use format::{Header, write_line};
-use read::Contents;
-pub(crate) use read::{Stored, read};
-
-/// The most finished work that a power cut can lose.
-const SYNC_INTERVAL: Duration = Duration::from_secs(10);
+use journal::Journal;
+pub(crate) use read::{Sections, Stored};
 
 /// A file that stores the trials of one experiment, locked against other writers.
 ///
 /// [`open`](Self::open) it, [`begin`](Self::begin) the experiment, and then pass it to
 /// [`Trials::run_into`](crate::Trials::run_into) once for each point.
 pub struct TrialFile {
-    file: File,
-    path: PathBuf,
-    contents: Contents,
+    journal: Journal,
+    sections: Sections,
     experiment: Option<Header>,
     /// By identity, the points still to run: their place in the header, and their stored trials.
     points: HashMap<String, (usize, Stored)>,
-    synced: Instant,
 }
 
 impl TrialFile {
     /// Locks and reads the file, or creates an empty one. It changes nothing that is there.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
-        if path.metadata().is_ok_and(|found| !found.is_file()) {
-            let fault = "not a regular file; name one, such as trials.jsonl";
-            return Err(Error::file(path, fault));
-        }
-        let mut options = File::options();
-        options.read(true).write(true).create(true).truncate(false);
-        let file = (options.open(path)).map_err(|cause| Error::unreadable(path, &cause))?;
-        // Other errors come from file systems without locks, which clusters often have.
-        if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            let fault = "another process is writing it; wait for that, or give each its own file";
-            return Err(Error::file(path, fault));
-        }
-        Ok(Self {
-            contents: read(&file, path)?,
-            file,
-            path: path.to_owned(),
-            experiment: None,
-            points: HashMap::new(),
-            synced: Instant::now(),
-        })
+        let (journal, sections) = Journal::open(path.as_ref())?;
+        Ok(Self { journal, sections, experiment: None, points: HashMap::new() })
     }
 
     /// The master seed of the experiment in the file, if there is one.
     pub fn seed(&self) -> Option<u64> {
-        let stored = self.contents.sections.last().map(|section| &section.header);
+        let stored = self.sections.0.last().map(|section| &section.header);
         self.experiment.as_ref().or(stored).map(|header| header.seed)
     }
 
@@ -79,40 +54,32 @@ impl TrialFile {
     ) -> Result<Self, Error> {
         stop.check()?;
         if self.experiment.is_some() {
-            return Err(Error::file(&self.path, "it has begun; open it anew"));
+            return Err(self.journal.fault("it has begun; open it anew"));
         }
         let mut header = Header::new(seed, shard, stop, points.to_vec());
-        let contents = mem::take(&mut self.contents);
-        for section in &contents.sections {
-            if let Some(difference) = difference(&section.header, &header) {
-                let fault = format!(
-                    "it holds another experiment: {difference}; \
-                     repeat that experiment's settings, or name another file"
-                );
-                return Err(Error::file(&self.path, fault));
+        let sections = mem::take(&mut self.sections.0);
+        for stored in sections.iter().map(|section| &section.header) {
+            let stored = (&stored.points[..], stored.seed, stored.shard);
+            if let Some(difference) = difference(stored, (points, seed, shard)) {
+                return Err(self.journal.holds_another(&difference));
             }
         }
-        let last = contents.sections.last().map(|section| &section.header);
+        let last = sections.last().map(|section| &section.header);
         if let Some(last) = last {
             header.points.clone_from(&last.points);
         }
-        let mut text = Vec::from(if contents.lacks_newline { "\n" } else { "" });
+        self.journal.mend()?;
         let described = |last: &Header| {
             last.headcount == header.headcount && last.stop.widened(stop) == last.stop
         };
         if !last.is_some_and(described) {
-            write_line(&mut text, &header);
+            self.journal.append_line(&header)?;
         }
-        if contents.cut_off {
-            (self.file.set_len(contents.whole_bytes)).map_err(|cause| self.unwritable(&cause))?;
-        }
-        (self.file.seek(SeekFrom::End(0))).map_err(|cause| self.unwritable(&cause))?;
-        self.append(&text)?;
 
         let places = header.points.iter().enumerate();
         self.points =
             places.map(|(place, point)| (point.identity(), (place, Stored::default()))).collect();
-        for section in contents.sections {
+        for section in sections {
             for (point, stored) in section.header.points.iter().zip(section.stored) {
                 if let Some((_, all)) = self.points.get_mut(&point.identity()) {
                     all.absorb(stored);
@@ -129,7 +96,7 @@ impl TrialFile {
         let Some((header, (place, stored))) = self.experiment.as_ref().zip(found) else {
             let fault =
                 format!("it does not await {point}; give `begin` each point, and run it once");
-            return Err(Error::file(&self.path, fault));
+            return Err(self.journal.fault(fault));
         };
         let mut prefix = Prefix::new(point.clone(), header.seed, header.stop, header.shard);
         prefix.spent_seconds = stored.spent_seconds;
@@ -138,37 +105,26 @@ impl TrialFile {
     }
 
     pub(crate) fn append(&mut self, lines: &[u8]) -> Result<(), Error> {
-        if let Err(cause) = self.file.write_all(lines) {
-            // The file may now end inside a line, which only opening it anew repairs.
-            self.points.clear();
-            return Err(self.unwritable(&cause));
-        }
-        if self.synced.elapsed() >= SYNC_INTERVAL {
-            self.sync()?;
-        }
-        Ok(())
+        // After an error the file may end inside a line, so nothing more may be written.
+        self.journal.append(lines).inspect_err(|_| self.points.clear())
     }
 
     pub(crate) fn sync(&mut self) -> Result<(), Error> {
-        self.synced = Instant::now();
-        (self.file.sync_data()).map_err(|cause| self.unwritable(&cause))
-    }
-
-    fn unwritable(&self, cause: &io::Error) -> Error {
-        let fix = "the trials stored so far are safe, so make room and repeat the command";
-        Error::file(&self.path, format!("cannot write: {cause}; {fix}"))
+        self.journal.sync()
     }
 }
 
+/// An experiment's points, master seed and shard.
+type Experiment<'a> = (&'a [Point], u64, Shard);
+
 /// The first thing that sets the `stored` experiment apart from the `wanted` one.
-fn difference(stored: &Header, wanted: &Header) -> Option<String> {
+pub fn difference(stored: Experiment, wanted: Experiment) -> Option<String> {
     let contrast = |what: &str, stored: String, wanted: String| {
         (stored != wanted).then(|| format!("its {what} is {stored}, not {wanted}"))
     };
-    let only_in = |these: &Header, those: &Header| {
-        let known: hashbrown::HashSet<_> = those.points.iter().map(Point::identity).collect();
-        let mut points = these.points.iter();
-        points.find(|point| !known.contains(&point.identity())).cloned()
+    let only_in = |these: &[Point], those: &[Point]| {
+        let known: hashbrown::HashSet<_> = those.iter().map(Point::identity).collect();
+        these.iter().find(|point| !known.contains(&point.identity())).cloned()
     };
     let limit = |point: &Point| match point.until_interactions {
         Some(limit) => format!("{limit} interactions"),
@@ -177,7 +133,7 @@ fn difference(stored: &Header, wanted: &Header) -> Option<String> {
     let at_anomaly = |point: &Point| {
         if point.stop_at_anomaly { "to stop" } else { "to go on" }
     };
-    match (only_in(stored, wanted), only_in(wanted, stored)) {
+    match (only_in(stored.0, wanted.0), only_in(wanted.0, stored.0)) {
         (Some(a), Some(b)) if a.input() == b.input() => {
             contrast("engine", a.engine.clone(), b.engine.clone())
                 .or_else(|| contrast("end of a trial", limit(&a), limit(&b)))
@@ -189,7 +145,7 @@ fn difference(stored: &Header, wanted: &Header) -> Option<String> {
             .or_else(|| Some(format!("its {} had other rules or parameters", a.protocol))),
         (Some(extra), None) => Some(format!("it also has the point {extra}")),
         (None, Some(missing)) => Some(format!("it lacks the point {missing}")),
-        (None, None) => contrast("seed", stored.seed.to_string(), wanted.seed.to_string())
-            .or_else(|| contrast("shard", stored.shard.to_string(), wanted.shard.to_string())),
+        (None, None) => contrast("seed", stored.1.to_string(), wanted.1.to_string())
+            .or_else(|| contrast("shard", stored.2.to_string(), wanted.2.to_string())),
     }
 }
