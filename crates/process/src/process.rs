@@ -3,6 +3,9 @@
 use std::fmt::Debug;
 use std::hash::Hash;
 
+use headcount_condition::Condition;
+use headcount_core::Output;
+
 use crate::{Anomaly, Change, Checkpoint, Clock, Engine, Error, Grid, Moment, Outcome};
 
 /// What to simulate, and how: all that fixes a run but its seed.
@@ -28,6 +31,12 @@ pub trait Plan: Send + Sync {
 
     /// All states in the order that reports give them, if they can be listed.
     fn declared_states(&self) -> Option<Vec<Self::State>>;
+
+    /// What a configuration says, if anything.
+    fn output(&self, counts: &[(Self::State, u64)]) -> Option<Output>;
+
+    /// The right output, if there is one.
+    fn expected(&self) -> Option<Output>;
 }
 
 /// A run in progress.
@@ -74,6 +83,10 @@ pub trait Process: Send + Sized {
 
     /// Replaces the moment at which the run is cut off, so that one that was cut off can go on.
     fn set_end(&mut self, end: Option<Moment>);
+
+    /// Replaces the stop condition. The run ends at the first change after which it holds, or at
+    /// once if it holds now. A run that an earlier one stopped can then go on.
+    fn stop_when(&mut self, condition: Option<&Condition>);
 
     /// How the run tells the time.
     fn clock(&self) -> Clock;

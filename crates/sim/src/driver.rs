@@ -120,6 +120,19 @@ impl Driver {
         self.review_soon();
     }
 
+    /// Tests the stop condition on the counts, between steps.
+    pub fn test_condition(&mut self, chain: &mut Chain) {
+        chain.counts = self.counts(chain);
+        let generation = chain.generation;
+        chain.test_condition();
+        if chain.generation != generation {
+            // The array's slots are out of date, and the counts are not.
+            self.active = Engine::Auto;
+            self.forget_engine(chain);
+            chain.check_silence();
+        }
+    }
+
     fn abandon_step(&mut self) {
         self.paused = None;
         self.jump.forget_wait();
@@ -157,6 +170,9 @@ impl Driver {
         match is_done {
             true => self.work += cost::RULE_CALL * real(chain.table.rule_calls() - step.rule_calls),
             false => self.paused = Some(step),
+        }
+        if chain.watcher.is_unsure() {
+            self.test_condition(chain);
         }
         Ok(engine)
     }
@@ -224,7 +240,8 @@ impl Driver {
                 self.review_soon();
             }
             let signalled = chain.anomaly.is_some() != anomaly;
-            if chain.silent || signalled || chain.cargo_wanted || chain.table.wants_collection() {
+            let has_ended = chain.silent || chain.watcher.is_tripped();
+            if has_ended || signalled || chain.cargo_wanted || chain.table.wants_collection() {
                 break;
             }
         }
@@ -250,7 +267,7 @@ impl Driver {
             chain.counts = self.agents.census(chain);
         }
         let generation = chain.generation;
-        if chain.cargo_wanted || chain.watcher.tracing || chain.tuning.never_strip {
+        if chain.cargo_wanted || chain.watcher.keeps_cargo() || chain.tuning.never_strip {
             chain.load_all();
         } else {
             chain.strip_if_useful();
@@ -258,6 +275,7 @@ impl Driver {
         if chain.table.wants_collection() {
             chain.collect(true);
         }
+        chain.test_condition();
         self.states = chain.live_states();
         let engine = self.choose(chain)?;
         if engine != self.active || chain.generation != generation {

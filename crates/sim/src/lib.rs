@@ -39,10 +39,12 @@ mod selector;
 mod simulation;
 #[cfg(test)]
 mod tests;
+mod tripwire;
 mod tuning;
 mod urn;
 mod watcher;
 
+pub use headcount_condition::Condition;
 pub use headcount_process::{
     Anomaly, Checkpoint, Engine, Error, MAX_AGENT_ARRAY, MAX_LIVE_STATES, Moment, Outcome, Plan,
     Process,

@@ -1,9 +1,9 @@
 //! A protocol's simulation as a [`Plan`], and its run as a [`Process`].
 
-use headcount_core::Protocol;
+use headcount_core::{Output, Protocol};
 use headcount_process::{Change, Clock, Grid, Moment, Plan, Process};
 
-use crate::{Anomaly, Checkpoint, Engine, Error, Outcome, Run, Simulation};
+use crate::{Anomaly, Checkpoint, Condition, Engine, Error, Outcome, Run, Simulation};
 
 impl<P: Protocol> Plan for Simulation<P> {
     type State = P::State;
@@ -27,6 +27,14 @@ impl<P: Protocol> Plan for Simulation<P> {
 
     fn declared_states(&self) -> Option<Vec<P::State>> {
         self.protocol().declared_states()
+    }
+
+    fn output(&self, counts: &[(P::State, u64)]) -> Option<Output> {
+        self.protocol().output(counts)
+    }
+
+    fn expected(&self) -> Option<Output> {
+        self.protocol().expected()
     }
 }
 
@@ -66,6 +74,10 @@ impl<P: Protocol> Process for Run<P> {
         self.set_limit(end.map(|end| self.index_of(end)));
     }
 
+    fn stop_when(&mut self, condition: Option<&Condition>) {
+        self.set_condition(condition);
+    }
+
     fn clock(&self) -> Clock {
         Clock::Interactions(self.population())
     }
@@ -91,7 +103,7 @@ impl<P: Protocol> Process for Run<P> {
     }
 
     fn is_stopped(&self) -> bool {
-        false
+        Run::is_stopped(self)
     }
 
     fn anomaly(&self) -> Option<Anomaly> {

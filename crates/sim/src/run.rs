@@ -12,7 +12,8 @@ use crate::cargo::deal_cargo;
 use crate::chain::{Chain, ChainOver};
 use crate::driver::Driver;
 use crate::sample::Rng;
-use crate::{Anomaly, Checkpoint, Engine, Error, Outcome, Simulation};
+use crate::tripwire::{Goal, Tripwire};
+use crate::{Anomaly, Checkpoint, Condition, Engine, Error, Outcome, Simulation};
 
 /// Leaves room to count one more step.
 const LAST_INTERACTION: u128 = 1 << 127;
@@ -119,6 +120,19 @@ impl<P: Protocol> Run<P> {
         }
     }
 
+    pub(crate) fn set_condition(&mut self, condition: Option<&Condition>) {
+        self.simulation.goal = condition.map(|condition| Goal::new(condition, self.population()));
+        self.chain.watcher.tripwire = self.simulation.goal.clone().map(Tripwire::new);
+        if condition.is_some() {
+            self.driver.test_condition(&mut self.chain);
+        }
+    }
+
+    /// Whether the condition of [`Simulation::stop_when`] holds.
+    pub fn is_stopped(&self) -> bool {
+        self.chain.watcher.is_tripped()
+    }
+
     /// The number of agents.
     pub fn population(&self) -> u64 {
         self.chain.population
@@ -166,6 +180,7 @@ impl<P: Protocol> Run<P> {
         let mut outcome = Outcome::new(self.population(), self.interactions(), counts);
         outcome.silent = self.is_silent();
         outcome.correct = protocol.expected().map(|expected| output.as_ref() == Some(&expected));
+        outcome.stopped = self.is_stopped();
         outcome.output = output;
         outcome.anomaly = self.anomaly();
         outcome.engines = self.engine_totals();
@@ -181,6 +196,7 @@ impl<P: Protocol> Run<P> {
 
     pub(crate) fn has_ended(&self) -> bool {
         self.chain.silent
+            || self.is_stopped()
             || self.simulation.limit.is_some_and(|limit| self.chain.interactions >= limit)
             || self.simulation.stop_at_anomaly
                 && self.chain.anomaly.is_some()
@@ -263,6 +279,8 @@ impl<P: Protocol> Run<P> {
             let slot = chain.table.space.slot(state.clone());
             (&mut chain as &mut Chain).add(slot, *count);
         }
+        chain.watcher.tripwire = simulation.goal.clone().map(Tripwire::new);
+        (&mut chain as &mut Chain).test_condition();
         (&mut chain as &mut Chain).check_silence();
         chain
     }

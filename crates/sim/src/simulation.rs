@@ -6,8 +6,9 @@ use headcount_core::table::{States, Table};
 use headcount_core::{Protocol, population};
 
 use crate::engine::SharedPacking;
+use crate::tripwire::Goal;
 use crate::tuning::Tuned;
-use crate::{Checkpoint, Engine, Error, MAX_AGENT_ARRAY, Outcome, Run};
+use crate::{Checkpoint, Condition, Engine, Error, MAX_AGENT_ARRAY, Outcome, Run};
 
 /// A protocol with at most this many reachable states is compiled whole, once for all its runs.
 const MAX_WHOLE_STATES: usize = 256;
@@ -22,6 +23,7 @@ pub struct Simulation<P: Protocol> {
     pub(crate) engine: Engine,
     pub(crate) limit: Option<u128>,
     pub(crate) stop_at_anomaly: bool,
+    pub(crate) goal: Option<Arc<Goal>>,
     pub(crate) tuning: Tuned,
 }
 
@@ -31,6 +33,7 @@ impl<P: Protocol> Clone for Simulation<P> {
             protocol: Arc::clone(&self.protocol),
             whole_table: Arc::clone(&self.whole_table),
             packing: Arc::clone(&self.packing),
+            goal: self.goal.clone(),
             ..*self
         }
     }
@@ -47,6 +50,7 @@ impl<P: Protocol> Simulation<P> {
             engine: Engine::Auto,
             limit: None,
             stop_at_anomaly: false,
+            goal: None,
             tuning: Tuned::default(),
         }
     }
@@ -78,6 +82,16 @@ impl<P: Protocol> Simulation<P> {
     #[must_use]
     pub fn stop_at_anomaly(self, stop_at_anomaly: bool) -> Self {
         Self { stop_at_anomaly, ..self }
+    }
+
+    /// Ends the run at the first interaction after which the condition holds, under every engine.
+    ///
+    /// It reads states by [`Protocol::state_name`] and [`Protocol::fields`]. A name that no state
+    /// has counts 0.
+    #[must_use]
+    pub fn stop_when(self, condition: &Condition) -> Self {
+        let counts = self.protocol.initial().into_iter().map(|(_, count)| count);
+        Self { goal: Some(Goal::new(condition, counts.fold(0, u64::saturating_add))), ..self }
     }
 
     /// Runs to the end. Without a limit, that never comes for a protocol that never falls silent.

@@ -67,6 +67,8 @@ pub(crate) enum Fault {
     SieveForgetsRareAgents,
     EventsAtBatchEnd,
     CargoReversed,
+    BatchOvershoots,
+    OneHeldAgentRests,
 }
 
 impl Tuning {

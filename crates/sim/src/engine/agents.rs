@@ -84,11 +84,10 @@ impl Agents {
         while done < length {
             let pairs = self.schedule.upcoming(&mut chain.rng, n as u32);
             let wanted = pairs[0].len().min((length - done).min(u64::BITS.into()) as usize);
-            let grid = chain.table.grid();
             let (applied, changes) = match packed {
-                _ if chain.watcher.is_on() => self.slots.apply(pairs, wanted, Watched { grid }),
+                _ if chain.watcher.is_on() => self.slots.apply(pairs, wanted, Watched::of(chain)),
                 Some(packed) => self.slots.apply(pairs, wanted, packed.lookup()),
-                None => self.slots.apply(pairs, wanted, grid),
+                None => self.slots.apply(pairs, wanted, chain.table.grid()),
             };
             let stopped_at =
                 (applied < wanted).then(|| pairs.map(|agents| agents[applied] as usize));
@@ -113,10 +112,10 @@ impl Agents {
             done += 1;
             *effective += u64::from(mark != Mark::Null);
             chain.note(mark, start + u128::from(done));
-            chain.report([a, b], [c, d]);
+            let is_wanted = chain.report([a, b], [c, d]);
             // Only the watcher brings a plain pair here, and watching must not change the run.
             crowded = !is_plain && chain.table.wants_collection() && done >= n / 4;
-            if crowded || chain.watcher.change.is_some() {
+            if crowded || is_wanted {
                 break;
             }
         }

@@ -71,6 +71,16 @@ pub(super) fn draw_touching(chain: &mut Chain, touched: &mut Urn, fresh: &mut Ur
     }
 }
 
+/// The number of interactions before one of a `few` agents is picked, or `room` if that is less.
+pub(super) fn wait_for_any(rng: &mut Rng, few: u64, population: u64, room: u64) -> u64 {
+    let pairs = real(population) * real(population - 1);
+    match few {
+        0 => room,
+        _ => geometric(rng, real(few) * real(2 * population - few - 1) / pairs).min(room.into())
+            as u64,
+    }
+}
+
 /// The number of interactions before the first collision. The hazard rises with each, so within a
 /// window candidates are drawn at its final value and thinned.
 fn free_run(rng: &mut Rng, population: u64) -> u64 {

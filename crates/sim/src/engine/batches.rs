@@ -2,12 +2,14 @@
 
 use super::batch::Batch;
 use super::forest::Forest;
+use super::holdout;
 use super::sieve::Sieve;
 use crate::Error;
 use crate::chain::Chain;
 use crate::cost::{self, ForestBatch};
 use crate::pairing::Pairing;
 use crate::sample::real;
+use crate::tripwire::Reach;
 
 #[derive(Default)]
 pub(crate) struct Batches {
@@ -42,12 +44,50 @@ impl Batches {
         self.pairing.prepare(chain);
         self.pairing.views.cover_live(chain);
         let plan = self.make_plan(chain);
-        (self.pairing.views.share(chain), plan.sieved.unwrap_or(plan.whole).per_interaction)
+        let share = self.pairing.views.share(chain);
+        let mut price = plan.sieved.unwrap_or(plan.whole).per_interaction;
+        if let Some(reach) = self.reach(chain) {
+            price += plan.whole.fixed / reach.span(chain.population) as f64;
+        }
+        (share, price)
     }
 
-    /// Runs one batch, of the classic kind or not, with at most `room` interactions. Returns its
-    /// cost.
+    /// Runs batches, of the classic kind or not, with at most `room` interactions, and not past the
+    /// first at which the stop condition holds. Returns their cost.
     pub fn advance(&mut self, chain: &mut Chain, classic: bool, room: u64) -> Result<f64, Error> {
+        let Some(reach) = self.reach(chain) else {
+            return self.batch(chain, classic, room);
+        };
+        let room = room.min(reach.length);
+        let work = if reach.held.is_empty() {
+            self.batch(chain, classic, room)?
+        } else if chain.manifest.is_empty() {
+            let room = room.min(self.stretch(chain));
+            let batch = |chain: &mut Chain, room| self.batch(chain, classic, room);
+            cost::review(reach.held.len()) + holdout::advance(chain, &reach, room, batch)?
+        } else {
+            chain.with_tripwire(|tripwire, _| tripwire.keeps_cargo = true);
+            chain.load_all();
+            0.0
+        };
+        chain.test_condition();
+        Ok(work)
+    }
+
+    fn reach(&self, chain: &mut Chain) -> Option<Reach> {
+        chain.with_tripwire(|tripwire, chain| {
+            let enough = self.stretch(chain) / 8;
+            tripwire.reach(chain, enough)
+        })
+    }
+
+    /// The interactions of a few batches.
+    fn stretch(&self, chain: &Chain) -> u64 {
+        let degree = self.plan.map_or(0.01, |plan| plan.whole.degree);
+        (4.0 * degree * real(chain.population)).max(64.0) as u64
+    }
+
+    fn batch(&mut self, chain: &mut Chain, classic: bool, room: u64) -> Result<f64, Error> {
         let builds = self.pairing.views.builds();
         self.pairing.prepare(chain);
         let plan = match self.plan {

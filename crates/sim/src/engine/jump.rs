@@ -99,7 +99,7 @@ impl Jump {
                 break;
             }
             chain.interactions = index;
-            self.event(chain)?;
+            let is_wanted = self.event(chain)?;
             *events += 1;
             if *events >= leash.events
                 || chain.table.wants_collection()
@@ -108,7 +108,7 @@ impl Jump {
             {
                 break;
             }
-            if (chain.watcher.change.is_some() || index == leash.look) && self.total > 0.0 {
+            if (is_wanted || index == leash.look) && self.total > 0.0 {
                 return Ok(false);
             }
         }
@@ -116,8 +116,9 @@ impl Jump {
         Ok(true)
     }
 
+    /// Says whether the watcher wants control.
     #[inline]
-    fn event(&mut self, chain: &mut Chain) -> Result<(), Error> {
+    fn event(&mut self, chain: &mut Chain) -> Result<bool, Error> {
         let (i, j) = self.pick_pair(chain);
         let (a, b) = (self.slots[i], self.slots[j]);
         let (c, d, mark) = chain.interact(a, b)?;
@@ -137,8 +138,7 @@ impl Jump {
             }
         }
         self.weigh();
-        chain.report([a, b], [c, d]);
-        Ok(())
+        Ok(chain.report([a, b], [c, d]))
     }
 
     #[inline]

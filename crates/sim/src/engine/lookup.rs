@@ -5,6 +5,7 @@ use std::sync::Arc;
 use headcount_core::table::{Entry, Slot};
 
 use crate::chain::Chain;
+use crate::tripwire::{BY_CARGO, Class};
 
 pub(super) trait Lookup: Copy {
     /// The products of a pair and whether they differ from it, if its entry is plain.
@@ -21,16 +22,27 @@ impl Lookup for (&[Entry], u32) {
     }
 }
 
-/// A grid in which no change is plain, so that each is reported.
+/// A grid in which the changes that the watcher must hear of are not plain.
 #[derive(Clone, Copy)]
 pub(super) struct Watched<'a> {
-    pub grid: (&'a [Entry], u32),
+    grid: (&'a [Entry], u32),
+    classes: &'a [Class],
+}
+
+impl<'a> Watched<'a> {
+    pub fn of(chain: &'a Chain) -> Self {
+        let tripwire = chain.watcher.tripwire.as_ref().filter(|_| !chain.watcher.tracing);
+        let classes = tripwire.map(|tripwire| tripwire.classes(chain.generation));
+        Self { grid: chain.table.grid(), classes: classes.unwrap_or_default() }
+    }
 }
 
 impl Lookup for Watched<'_> {
     #[inline(always)]
     fn plain(self, a: Slot, b: Slot) -> Option<(Slot, Slot, bool)> {
-        self.grid.plain(a, b).filter(|&(_, _, changed)| !changed)
+        let class = |slot: Slot| self.classes.get(slot as usize).filter(|class| **class < BY_CARGO);
+        let stays = |from, to| class(from).is_some_and(|known| class(to) == Some(known));
+        self.grid.plain(a, b).filter(|&(c, d, changed)| !changed || stays(a, c) && stays(b, d))
     }
 }
 

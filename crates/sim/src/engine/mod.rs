@@ -4,6 +4,7 @@ mod agents;
 mod batch;
 mod batches;
 mod forest;
+mod holdout;
 mod jump;
 mod lookup;
 mod schedule;

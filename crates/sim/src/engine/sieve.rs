@@ -8,12 +8,13 @@
 
 use headcount_core::table::Slot;
 
-use super::batch::draw_touching;
+use super::batch::wait_for_any;
 use super::forest::Forest;
+use super::holdout::meet_one;
 use crate::Error;
 use crate::chain::Chain;
 use crate::pairing::Pairing;
-use crate::sample::{binomial, geometric, real};
+use crate::sample::{binomial, real};
 use crate::tuning::Fault;
 use crate::urn::{Group, Urn};
 
@@ -100,11 +101,7 @@ impl Sieve {
         let (rare, common) = (self.rare.total, n - self.rare.total);
         let core = common - self.inert.total;
         let pairs = |agents: u64| real(agents) * (real(agents) - 1.0);
-        let wait = match rare {
-            0 => room,
-            _ => geometric(&mut chain.rng, real(rare) * real(n + common - 1) / pairs(n))
-                .min(room.into()) as u64,
-        };
+        let wait = wait_for_any(&mut chain.rng, rare, n, room);
         let among = if chain.tuning.has(Fault::SieveForgetsRareAgents) { n } else { common };
         let mut left = binomial(&mut chain.rng, wait, pairs(core) / pairs(among));
 
@@ -130,13 +127,7 @@ impl Sieve {
             let count = std::mem::take(&mut chain.counts[slot as usize]);
             self.others.add(Group { slot, earlier: None }, count);
         }
-        let (a, b) = draw_touching(chain, &mut self.rare, &mut self.others);
-        self.others.iter().for_each(|(group, count)| chain.add(group.slot, count));
-        let (c, d, mark) = chain.interact(a, b)?;
-        chain.add_each(&[c, d]);
-        chain.interactions += 1;
-        chain.note(mark, chain.interactions);
-        Ok(())
+        meet_one(chain, &mut self.rare, &mut self.others)
     }
 }
 

@@ -5,6 +5,7 @@ mod known_laws;
 mod parity;
 mod runs;
 mod small_chains;
+mod stopping;
 pub(crate) mod toys;
 
 use headcount_core::Protocol;

@@ -108,7 +108,7 @@ fn batch_samples_the_chain() {
     assert_caught(
         &general_cases(),
         Engine::Batch,
-        Tuning::default(),
+        Tuning { uncut: true, ..Tuning::default() },
         Fault::BatchCollidesWithFreshOnly,
     );
 }
