@@ -1,7 +1,7 @@
-//! Rejection from a normal envelope, for binomial and hypergeometric laws with a mean of 10 or
-//! more. Most draws take no logarithm.
+//! Rejection from a normal envelope, for Poisson, binomial and hypergeometric laws with a mean of
+//! 10 or more. Most draws take no logarithm.
 //!
-//! Both laws are `1 / Π cell!` times a geometric factor, where each cell of a table moves by
+//! These laws are `1 / Π cell!` times a geometric factor, where each cell of a table moves by
 //! `±δ` as the value leaves its centre. Centre the cells at the `y` where the first-order terms
 //! cancel, and let `h = Σ 1/y`, `g(u) = (1+u) ln(1+u) - u`. Then, up to a constant,
 //!
@@ -14,10 +14,10 @@
 //! `h|δ| <= 1/2`, the cubic Taylor polynomial is at most `h³δ⁴/8` too high and `h/12` too low.
 
 use rand::Rng as _;
-use rand_distr::{Distribution, Exp1, StandardNormal};
+use rand_distr::{Distribution, StandardNormal};
 
 use super::stirling::{entropy, remainder};
-use super::{Rng, unit_from};
+use super::{Rng, exponential, unit_from};
 
 /// The envelope's standard deviation exceeds the law's by this much.
 const WIDENING: f64 = 0.75;
@@ -101,7 +101,7 @@ impl Bell {
 
 #[cold]
 fn tail(rng: &mut Rng, upper: bool) -> (f64, f64) {
-    let excess: f64 = Exp1.sample(rng);
+    let excess = exponential(rng);
     let z = TAIL_START + excess / TAIL_RATE;
     (if upper { z } else { -z }, TAIL_DEPTH + excess)
 }

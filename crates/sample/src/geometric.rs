@@ -1,9 +1,8 @@
 //! The geometric law, for success probabilities down to 10^-30.
 
 use rand::RngExt;
-use rand_distr::{Distribution, Exp1};
 
-use super::{Rng, unit};
+use super::{Rng, exponential, unit};
 
 /// Below this rate a rounded exponential has too few digits to fix the last ones of the result.
 const FINE_RATE: f64 = 1.0 / (1u64 << 36) as f64;
@@ -23,16 +22,14 @@ pub fn geometric(rng: &mut Rng, p: f64) -> u128 {
     if rate < FINE_RATE {
         return in_blocks(rng, rate);
     }
-    let exponential: f64 = Exp1.sample(rng);
-    (exponential / rate) as i64 as u128
+    (exponential(rng) / rate) as i64 as u128
 }
 
 /// Whole blocks and the rest within a block are independent, as the law has no memory.
 #[cold]
 fn in_blocks(rng: &mut Rng, rate: f64) -> u128 {
     let bits = (-rate.log2()) as u32 - 16;
-    let exponential: f64 = Exp1.sample(rng);
-    let blocks = (exponential / (rate * f64::from(bits).exp2())) as u128;
+    let blocks = (exponential(rng) / (rate * f64::from(bits).exp2())) as u128;
     loop {
         let rest = rng.random::<u128>() >> (128 - bits);
         if unit(rng) < (-rate * rest as f64).exp() {

@@ -7,6 +7,7 @@ mod bell;
 mod binomial;
 mod geometric;
 mod hypergeometric;
+mod poisson;
 mod stirling;
 #[cfg(test)]
 mod tests;
@@ -14,7 +15,9 @@ mod tests;
 pub use binomial::binomial;
 pub use geometric::geometric;
 pub use hypergeometric::hypergeometric;
+pub use poisson::poisson;
 use rand::Rng as _;
+use rand_distr::{Distribution, Exp1};
 
 /// The generator behind every run.
 pub type Rng = rand_xoshiro::Xoshiro256PlusPlus;
@@ -38,6 +41,12 @@ pub fn below(rng: &mut Rng, bound: u64) -> u64 {
 #[inline(always)]
 pub fn unit(rng: &mut Rng) -> f64 {
     unit_from(rng.next_u64())
+}
+
+/// Exponential with mean 1.
+#[inline(always)]
+pub fn exponential(rng: &mut Rng) -> f64 {
+    Exp1.sample(rng)
 }
 
 /// Uses the high 53 bits.

@@ -6,7 +6,7 @@ use rand::SeedableRng;
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::hypergeometric::chance_of_none;
-use super::{Rng, binomial, geometric, hypergeometric};
+use super::{Rng, binomial, geometric, hypergeometric, poisson};
 use headcount_testing::chi_square::{SIGNIFICANCE, against_law, histogram};
 
 const SAMPLES: usize = 400_000;
@@ -117,6 +117,34 @@ fn binomial_draws_follow_their_law() {
     assert_eq!([binomial(rng, 9, 0.0), binomial(rng, 9, 1.0), binomial(rng, 0, 0.4)], [0, 9, 0]);
 }
 
+fn against_poisson(mean: f64, draw: impl Fn(&mut Rng) -> u64) -> f64 {
+    p_value(draw, (0, u64::MAX), mean, mean.sqrt(), |k| mean / (k + 1) as f64)
+}
+
+#[test]
+fn poisson_draws_follow_their_law() {
+    for mean in [1e-3, 0.7, 4.0, 9.99, 10.0, 13.5, 64.2, 1e3, 123_456.7, 1e12] {
+        let p = against_poisson(mean, |rng| poisson(rng, mean));
+        assert!(p > SIGNIFICANCE, "{mean}: p = {p}");
+    }
+    assert_eq!(poisson(&mut Rng::seed_from_u64(1), 0.0), 0);
+}
+
+/// At these means the law is within 10^-7 of the normal one, far below what the samples can show.
+#[test]
+fn huge_poisson_draws_have_the_right_spread_and_last_digits() {
+    for mean in [1e15, 2e16f64] {
+        let sixteenths = (0..16).map(|bin| (bin, 1.0 / 16.0)).collect();
+        let quantile = |k: u64| {
+            let deviations = (k as i64 - mean as i64) as f64 / mean.sqrt();
+            (Normal::standard().cdf(deviations) * 16.0) as u64
+        };
+        let bins = samples(|rng| quantile(poisson(rng, mean)));
+        assert!(against_law(&bins, &sixteenths) > SIGNIFICANCE, "{mean}");
+        assert!(against_law(&samples(|rng| poisson(rng, mean) % 16), &sixteenths) > SIGNIFICANCE);
+    }
+}
+
 #[test]
 fn the_usual_approximations_are_rejected() {
     let with_replacement = |rng: &mut Rng| binomial(rng, 100, 0.101);
@@ -124,6 +152,9 @@ fn the_usual_approximations_are_rejected() {
     let normal = Normal::new(100.0, 90f64.sqrt()).unwrap();
     let rounded = |rng: &mut Rng| normal.inverse_cdf(super::unit(rng)).round() as u64;
     assert!(against_binomial(1000, 0.1, rounded) < SIGNIFICANCE);
+    let normal = Normal::new(100.0, 10.0).unwrap();
+    let rounded = |rng: &mut Rng| normal.inverse_cdf(super::unit(rng)).round() as u64;
+    assert!(against_poisson(100.0, rounded) < SIGNIFICANCE);
 }
 
 #[test]
