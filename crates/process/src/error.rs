@@ -41,6 +41,17 @@ pub enum Error {
     /// The run passed the last interaction that can be counted.
     #[error("the run is still not silent after 2^127 interactions; give it a limit")]
     Endless,
+    /// A count in a reaction network passed its limit.
+    #[error(
+        "the count of '{species}' passed the limit of 10^15 by time {time:?}; the network grows \
+         too far, so end the run earlier or check its rates"
+    )]
+    Explosion {
+        /// The species' name.
+        species: String,
+        /// When it was noticed.
+        time: f64,
+    },
 }
 
 impl Error {

@@ -109,7 +109,6 @@ impl fmt::Debug for Network {
 
 impl Reaction {
     /// The rate is this times the reactants' falling powers, such as `a(a − 1)·b`.
-    #[cfg_attr(not(test), expect(dead_code))]
     pub(crate) fn constant(&self, volume: f64) -> f64 {
         let orders = self.reactants.iter().flat_map(|&(_, molecules)| 1..=molecules);
         orders.fold(self.rate * volume, |constant, nth| constant / (volume * nth as f64))

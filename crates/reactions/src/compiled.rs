@@ -1,0 +1,124 @@
+//! A network in the form that the engines read.
+
+use std::collections::BTreeMap;
+
+use headcount_process::Grid;
+
+use crate::cost::Costs;
+use crate::{MAX_REACTANTS, Network, Reaction};
+
+/// How far one firing moves a count, beside the index of the species or of the channel.
+pub(crate) type Jump = (usize, f64);
+
+const MAX_PADDED: usize = 4;
+
+/// A reaction that can fire and changes some count.
+pub(crate) struct Channel {
+    /// Its index in the network.
+    pub reaction: usize,
+    pub law: Law,
+    /// By species.
+    pub jumps: Vec<Jump>,
+}
+
+/// A rate: a constant times three factors, each a count less an offset.
+#[derive(Clone, Copy)]
+pub(crate) struct Law {
+    pub constant: f64,
+    /// Spare factors read the extra count after the species, which is always 1.
+    pub factors: [(usize, f64); MAX_REACTANTS],
+}
+
+impl Law {
+    #[inline(always)]
+    pub fn rate(&self, counts: &[f64]) -> f64 {
+        let [a, b, c] = self.factors.map(|(species, offset)| counts[species] - offset);
+        (self.constant * c) * (a * b)
+    }
+}
+
+pub(crate) struct Compiled {
+    pub network: Network,
+    pub channels: Vec<Channel>,
+    /// For each species, the channels whose rate depends on it.
+    pub readers: Vec<Vec<usize>>,
+    /// The species that have readers.
+    pub reactants: Vec<usize>,
+    /// For each species, the channels that change it.
+    pub writers: Vec<Vec<Jump>>,
+    /// Each channel's jumps, padded with zeros to a common length for a predictable loop.
+    pub even_jumps: Vec<Vec<Jump>>,
+    pub grid: Grid,
+    pub costs: Costs,
+}
+
+impl Compiled {
+    pub fn new(network: Network) -> Self {
+        let species = network.species.len();
+        let (mut readers, mut writers) = (vec![Vec::new(); species], vec![Vec::new(); species]);
+        let mut channels = Vec::new();
+        for (index, reaction) in network.reactions.iter().enumerate() {
+            let jumps = jumps(reaction);
+            if reaction.rate == 0.0 || jumps.is_empty() {
+                continue;
+            }
+            for &(reactant, _) in &reaction.reactants {
+                readers[reactant].push(channels.len());
+            }
+            for &(changed, jump) in &jumps {
+                writers[changed].push((channels.len(), jump));
+            }
+            channels.push(Channel { reaction: index, law: law(reaction, &network), jumps });
+        }
+        let (even_jumps, grid) = (even_jumps(&channels, species), grid(&network, &channels));
+        let reactants = (0..species).filter(|&index| !readers[index].is_empty()).collect();
+        let costs = Costs::new(channels.len(), &readers, &writers);
+        Self { network, channels, readers, reactants, writers, even_jumps, grid, costs }
+    }
+
+    pub fn species(&self) -> usize {
+        self.readers.len()
+    }
+}
+
+fn jumps(reaction: &Reaction) -> Vec<Jump> {
+    let mut net = BTreeMap::<usize, f64>::new();
+    for (side, sign) in [(&reaction.reactants, -1.0), (&reaction.products, 1.0)] {
+        for &(species, molecules) in side {
+            *net.entry(species).or_default() += sign * molecules as f64;
+        }
+    }
+    net.into_iter().filter(|&(_, jump)| jump != 0.0).collect()
+}
+
+fn even_jumps(channels: &[Channel], spare: usize) -> Vec<Vec<Jump>> {
+    let longest = channels.iter().map(|channel| channel.jumps.len()).max().unwrap_or(0);
+    let padded = |channel: &Channel| {
+        let mut jumps = channel.jumps.clone();
+        jumps.resize(longest.min(MAX_PADDED).max(jumps.len()), (spare, 0.0));
+        jumps
+    };
+    channels.iter().map(padded).collect()
+}
+
+fn law(reaction: &Reaction, network: &Network) -> Law {
+    let mut taken = reaction.reactants.iter().flat_map(|&(species, molecules)| {
+        (0..molecules).map(move |earlier| (species, earlier as f64))
+    });
+    let factors = std::array::from_fn(|_| taken.next().unwrap_or((network.species.len(), 0.0)));
+    Law { constant: reaction.constant(network.volume), factors }
+}
+
+/// A grid that resolves the life of the shortest-lived molecule at the start, and is finer for a
+/// large network, whose windows are shorter anyway.
+fn grid(network: &Network, channels: &[Channel]) -> Grid {
+    let hazard = |channel: &Channel| {
+        let reactants = channel.law.factors.iter().filter_map(|&(i, _)| network.initial.get(i));
+        let counts = reactants.map(|&count| count.max(1) as f64);
+        let rarest = counts.clone().reduce(f64::min)?;
+        Some(channel.law.constant * counts.product::<f64>() / rarest)
+    };
+    let fastest = channels.iter().filter_map(hazard).reduce(f64::max).unwrap_or(1.0);
+    let cells = (network.population() as f64).cbrt().clamp(32.0, 1024.0);
+    Grid::new(-(fastest * cells).log2().ceil() as i32)
+}
