@@ -53,5 +53,7 @@ mod verifier;
 pub use error::Error;
 pub use meter::{Phase, Progress};
 pub use schedule::{Step, replay};
+#[doc(hidden)]
+pub use states::outcomes;
 pub use verdict::{Counterexample, Ending, Exact, Fault, Verdict};
 pub use verifier::{DEFAULT_MAX_CONFIGURATIONS, DEFAULT_MAX_MEMORY, MAX_POPULATION, Verifier};

@@ -12,13 +12,14 @@ pub(crate) type Count = (u32, u32);
 const BYTES_BESIDE_A_STATE: usize = 128;
 
 /// One possible result of an ordered pair, other than no change.
-pub(crate) struct Outcome<S> {
+pub struct Outcome<S> {
     pub probability: f64,
     pub to: (S, S),
     pub anomaly: Option<&'static str>,
 }
 
-pub(crate) fn outcomes<P: Protocol>(
+/// All that can happen to an ordered pair, other than nothing.
+pub fn outcomes<P: Protocol>(
     protocol: &P,
     a: &P::State,
     b: &P::State,
