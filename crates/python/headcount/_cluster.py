@@ -37,7 +37,7 @@ def run_on_cluster(client: Any, points: list[Point], count: int, show: Show) -> 
     results = {}
     try:
         done = 0
-        for future in distributed.as_completed(unfinished):
+        for future in distributed.as_completed(unfinished, loop=client.loop):
             results[future.key] = rows = future.result()
             done += len(rows)
             show(done, "")

@@ -25,6 +25,7 @@ COLUMNS = (
     "unfinished",
     "unjudged",
     "counts",
+    "stopped_at_anomaly",
 )
 
 

@@ -188,9 +188,14 @@ class Protocol:
 
     @contextmanager
     def _rule_errors(self) -> Iterator[None]:
-        """Raises the rule's own exception when work ends at a pair that it fails on."""
+        """Raises the rule's own exception when work ends at a pair that it fails on.
+
+        Work that ends well is refused too if the rule drew random numbers on the way.
+        """
         try:
             yield
+            if self._states is not None:
+                self._rule.check_draws()
             return
         except _native.PairFailed as failure:
             a, b, message = failure.args

@@ -7,16 +7,20 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
 from . import _native
+from ._draws import DrawWatch
 from ._states import State, StateTable
 
 Pair: TypeAlias = tuple[State, State]
 Rule: TypeAlias = Mapping[Pair, Any] | Callable[..., Any]
 Outcomes: TypeAlias = list[tuple[float, int, int]]
 
-# A rule that draws its own random numbers would be frozen at its first answer, so the first
-# pairs are asked several times.
+# A rule can be impure in ways that `DrawWatch` cannot see, so the first pairs are also asked
+# several times.
 _PAIRS_CHECKED_FOR_PURITY = 64
 _REPEATS = 8
+_NO_DRAWS = (
+    "draw no random numbers in it, and return the outcomes with their probabilities: {(c, d): 0.5}"
+)
 
 
 class NumberedRule:
@@ -28,6 +32,7 @@ class NumberedRule:
         self._states = states
         self._symmetric = symmetric
         self._calls = itertools.count()
+        self._watch: DrawWatch[Outcomes] | None = None
         self._listed: Callable[[int, int], Outcomes | None]
         if isinstance(rule, Mapping):
             if params:
@@ -40,7 +45,8 @@ class NumberedRule:
         elif callable(rule):
             _check_signature(rule, params)
             self._function = functools.partial(rule, **params)
-            self._listed = self._checked_call
+            self._watch = DrawWatch(self._function, self._call)
+            self._listed = functools.partial(self._checked_call, self._watch)
         else:
             raise TypeError(
                 f"the rule is a {type(rule).__name__}; give a dict {{(a, b): (c, d)}} or a "
@@ -53,6 +59,15 @@ class NumberedRule:
             return [(p, d, c) for p, c, d in self._listed(b, a) or []]
         return outcomes or []
 
+    def check_draws(self) -> None:
+        """Raises if the rule has drawn random numbers. Work must end with this."""
+        if self._watch:
+            self._watch.check()
+            if self._watch.culprit:
+                error = ValueError(f"the rule uses a random generator; {_NO_DRAWS}")
+                error.add_note(self._blame(*self._watch.culprit))
+                raise error
+
     def _entry(self, pair: Any, result: Any) -> tuple[tuple[int, int], Outcomes]:
         if not _is_pair(pair):
             raise TypeError(f"the rule's key {pair!r} is no pair; write {{(a, b): (c, d)}}")
@@ -63,19 +78,18 @@ class NumberedRule:
             error.add_note(self._blame(a, b))
             raise
 
-    def _checked_call(self, a: int, b: int) -> Outcomes | None:
+    def _checked_call(self, watch: DrawWatch[Outcomes], a: int, b: int) -> Outcomes | None:
         try:
-            outcomes = self._call(a, b)
+            outcomes = watch.call(a, b)
             if next(self._calls) < _PAIRS_CHECKED_FOR_PURITY and any(
                 self._call(a, b) != outcomes for _ in range(_REPEATS)
             ):
-                raise ValueError(
-                    "the rule gave different results for one pair; draw no random numbers in "
-                    "it, and return the outcomes with their probabilities: {(c, d): 0.5}"
-                )
+                raise ValueError(f"the rule gave different results for one pair; {_NO_DRAWS}")
         except Exception as error:
             error.add_note(self._blame(a, b))
             raise
+        if watch.culprit:
+            self.check_draws()
         return outcomes or None
 
     def _call(self, a: int, b: int) -> Outcomes:

@@ -1,5 +1,7 @@
 """From a row for each trial to a row for each point."""
 
+import json
+import math
 from collections.abc import Hashable
 from typing import Any
 
@@ -7,22 +9,19 @@ import pandas as pd
 
 from . import _native
 
-STATISTICS = (
-    "trials",
-    "failures",
-    "anomalies",
-    "wrong",
-    "unfinished",
-    "unjudged",
-    "failure_rate",
-    "low",
-    "high",
-    "time_mean",
-    "time_sd",
-    "time_median",
-    "time_p95",
-    "time_max",
-)
+_COUNTS = ("trials", "failures", "anomalies", "wrong", "unfinished", "unjudged")
+_TIMES = ("mean", "sd", "median", "p95", "max")
+STATISTICS = (*_COUNTS, "failure_rate", "low", "high", *(f"time_{name}" for name in _TIMES))
+
+_COUNTED = {
+    "failed": bool,
+    "wrong": bool,
+    "unfinished": bool,
+    "unjudged": bool,
+    "stopped_at_anomaly": bool,
+    "silent": bool,
+    "parallel_time": float,
+}
 
 
 def as_key(value: object) -> Hashable:
@@ -54,6 +53,9 @@ def summarize(frame: pd.DataFrame) -> pd.DataFrame:
         raise ValueError(
             "the frame holds a trial twice; give each call that you concatenate its own seed"
         )
+    if "stopped_at_anomaly" not in frame:
+        # A frame saved without this column does not say why a trial ended.
+        frame = frame.assign(stopped_at_anomaly=frame["anomaly"].notna() & ~frame["silent"])
     return pd.DataFrame(
         dict(zip(keys, point, strict=True)) | _statistics(rows)
         for point, rows in frame.groupby(keys, sort=False, dropna=False)
@@ -61,21 +63,12 @@ def summarize(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _statistics(rows: pd.DataFrame) -> dict[str, Any]:
-    failures, unfinished = int(rows["failed"].sum()), int(rows["unfinished"].sum())
-    times = rows["parallel_time"][rows["silent"] | rows["anomaly"].isna()]
-    return {
-        "trials": len(rows),
-        "failures": failures,
-        "anomalies": int(rows["anomaly"].notna().sum()),
-        "wrong": int(rows["wrong"].sum()),
-        "unfinished": unfinished,
-        "unjudged": int(rows["unjudged"].sum()),
-        "failure_rate": failures / len(rows),
-        "low": _native.clopper_pearson(failures, len(rows))[0],
-        "high": _native.clopper_pearson(failures + unfinished, len(rows))[1],
-        "time_mean": times.mean(),
-        "time_sd": times.std(),
-        "time_median": times.median(),
-        "time_p95": times.quantile(0.95),
-        "time_max": times.max(),
-    }
+    columns = [rows[name].astype(kind).tolist() for name, kind in _COUNTED.items()]
+    causes = [cause if isinstance(cause, str) else None for cause in rows["anomaly"]]
+    summary = json.loads(_native.summarize(list(zip(*columns, causes, strict=True))))
+    rate, times = summary["failure_rate"], summary["parallel_time"] or {}
+    return (
+        {name: summary[name] for name in _COUNTS}
+        | {"failure_rate": rate["estimate"], "low": rate["low"], "high": rate["high"]}
+        | {f"time_{name}": times.get(name, math.nan) for name in _TIMES}
+    )

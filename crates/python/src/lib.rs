@@ -6,6 +6,7 @@ mod function;
 mod history;
 mod model;
 mod run;
+mod summary;
 mod trials;
 mod verify;
 mod worker;
@@ -29,7 +30,7 @@ mod _native {
     #[pymodule_export]
     use crate::{
         PairFailed, builtins, callback::close, function::check_probabilities, interactions_in,
-        model::Model, parse_count, run::Run, trials::Plan, trials::clopper_pearson, verify::verify,
+        model::Model, parse_count, run::Run, summary::summarize, trials::Plan, verify::verify,
     };
 
     #[pymodule_export]

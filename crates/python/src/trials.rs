@@ -4,11 +4,11 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
 use headcount_model::AnyProtocol;
-use headcount_trials::{Error, Rate, Standing, Trials};
+use headcount_trials::{Error, Standing, Trials};
 use pyo3::prelude::*;
 
 use crate::model::Model;
-use crate::worker::watch;
+use crate::worker::{stack_bytes, watch};
 use crate::{lock, refuse, simulation_error};
 
 /// The trials of one point.
@@ -25,6 +25,7 @@ impl Plan {
     #[new]
     #[expect(clippy::too_many_arguments, reason = "Python passes them by name")]
     fn new(
+        py: Python<'_>,
         model: Model,
         name: &str,
         seed: u64,
@@ -36,6 +37,7 @@ impl Plan {
     ) -> PyResult<Self> {
         let mut trials = Trials::new(name, model.protocol.clone())
             .params(model.protocol.params())
+            .stack_bytes(stack_bytes(py)?)
             .seed(seed)
             .engine(engine.parse().map_err(refuse)?)
             .stop_at_anomaly(stop_at_anomaly);
@@ -78,7 +80,9 @@ impl Plan {
             checked.and(check())?;
             match records {
                 Ok(records) => {
-                    let rows = records.iter().map(|record| (record, Standing::from(record)));
+                    let rows = records
+                        .iter()
+                        .map(|record| (record, Standing::new(record, trials.point())));
                     serde_json::to_string(&rows.collect::<Vec<_>>()).map_err(refuse)
                 }
                 Err(Error::Trial { source, .. }) => Err(simulation_error(source)),
@@ -86,11 +90,4 @@ impl Plan {
             }
         })
     }
-}
-
-/// The bounds of the 95% interval.
-#[pyfunction]
-pub fn clopper_pearson(failures: u64, trials: u64) -> PyResult<(f64, f64)> {
-    let rate = Rate::clopper_pearson(failures, trials).map_err(refuse)?;
-    Ok((rate.low, rate.high))
 }

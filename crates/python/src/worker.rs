@@ -21,8 +21,13 @@ const TICK: Duration = Duration::from_millis(50);
 /// Python that lasts all this time is taken to hang.
 const GRACE: Duration = Duration::from_secs(1);
 
-/// Python's own threads get as much, and rules may recurse.
-const STACK_BYTES: usize = 16 << 20;
+/// A stack that lets a rule recurse until Python raises `RecursionError`. Only the part in use
+/// takes memory.
+pub fn stack_bytes(py: Python<'_>) -> PyResult<usize> {
+    const BYTES_PER_LEVEL: usize = 2 << 10;
+    let levels: usize = py.import("sys")?.call_method0("getrecursionlimit")?.extract()?;
+    Ok(levels.saturating_mul(BYTES_PER_LEVEL).clamp(16 << 20, 256 << 20))
+}
 
 /// What the two threads tell each other.
 #[derive(Default)]
@@ -53,7 +58,7 @@ pub fn watch<T: Send + 'static>(
     let (sender, receiver) = channel();
     let far_end = Arc::clone(&link);
     thread::Builder::new()
-        .stack_size(STACK_BYTES)
+        .stack_size(stack_bytes(py)?)
         .spawn(move || drop(sender.send(work(&far_end))))?;
     let receiver = Mutex::new(receiver);
     let wait = |time| py.detach(|| lock(&receiver).recv_timeout(time));

@@ -67,6 +67,21 @@ def test_anomalies_of_parity_are_failures_with_a_cause():
     assert frame["failed"].equals(frame["anomaly_time"] > 0)
 
 
+def test_times_leave_out_trials_stopped_at_an_anomaly_but_not_those_cut_off_after_one():
+    protocol = hc.Protocol.builtin("parity", 100, c=2.5)
+    cut_off = hc.trials(protocol, 60, seed=1, time=500)
+    assert (cut_off["anomaly"].notna() & ~cut_off["silent"]).any()
+    summary = hc.summarize(cut_off).iloc[0]
+    assert summary["time_mean"] == pytest.approx(cut_off["parallel_time"].mean())
+
+    stopped = hc.trials(protocol, 60, seed=1, stop_at_anomaly=True)
+    times = stopped["parallel_time"][stopped["anomaly"].isna()]
+    assert 1 < len(times) < 60
+    expected = [times.mean(), times.std(), times.median(), times.quantile(0.95), times.max()]
+    for frame in stopped, stopped.drop(columns="stopped_at_anomaly"):
+        assert list(hc.summarize(frame).filter(like="time_").iloc[0]) == pytest.approx(expected)
+
+
 def test_a_sweep_has_independent_points_and_plots_a_series_for_each_other_value():
     frame = hc.sweep(majority, {"n": [60, 100], "lead": [1, 25]}, 200, seed=1)
     summary = hc.summarize(frame)
@@ -120,7 +135,7 @@ def client():
     options = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **options) as cluster,
-        Client(cluster) as client,
+        Client(cluster, set_as_default=False) as client,
     ):
         yield client
 

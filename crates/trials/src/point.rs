@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 
 use serde::{Deserialize, Serialize};
 
-use crate::Params;
+use crate::{Engine, Params};
 
 /// What a set of trials simulates. [`Trials`](crate::Trials) builds it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -31,6 +31,20 @@ pub struct Point {
 }
 
 impl Point {
+    /// A point with the default settings.
+    pub(crate) fn new(protocol: String, n: u64) -> Self {
+        Self {
+            protocol,
+            n,
+            params: Params::new(),
+            given: BTreeMap::new(),
+            fingerprint: None,
+            engine: Engine::default().to_string(),
+            until_interactions: None,
+            stop_at_anomaly: false,
+        }
+    }
+
     /// What tells this protocol from others. A rule file may move, so its path does not.
     pub(crate) fn source(&self) -> &str {
         self.fingerprint.as_ref().unwrap_or(&self.protocol)

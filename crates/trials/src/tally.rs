@@ -54,30 +54,44 @@ impl Trial {
         self.cause.is_some() || self.verdict == Verdict::Wrong
     }
 
-    fn standing(&self) -> Standing {
+    fn standing(&self, point: &Point) -> Standing {
         let failed = self.failed();
         Standing {
             failed,
             wrong: self.verdict == Verdict::Wrong,
             unfinished: !failed && self.verdict == Verdict::Unfinished,
             unjudged: !failed && self.verdict == Verdict::Unjudged,
+            stopped_at_anomaly: point.stop_at_anomaly && self.cause.is_some(),
+            silent: self.silent,
+            parallel_time: self.time,
         }
     }
 }
 
-/// Which counts of a [`Summary`] a trial adds to. The Python package makes columns of these.
+/// What a trial adds to a [`Summary`], besides its anomaly. The Python package makes columns of
+/// these, and summarises whichever rows a user keeps.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Standing {
-    failed: bool,
-    wrong: bool,
-    unfinished: bool,
-    unjudged: bool,
+    pub failed: bool,
+    pub wrong: bool,
+    pub unfinished: bool,
+    pub unjudged: bool,
+    pub stopped_at_anomaly: bool,
+    pub silent: bool,
+    pub parallel_time: f64,
 }
 
-impl From<&Record> for Standing {
-    fn from(record: &Record) -> Self {
-        Trial::of_record(record.trial.unwrap_or_default(), record).standing()
+impl Standing {
+    pub fn new(record: &Record, point: &Point) -> Self {
+        Trial::of_record(record.trial.unwrap_or_default(), record).standing(point)
+    }
+
+    /// The statistics of a fixed number of trials, each given with its anomaly's cause.
+    pub fn summary(trials: impl IntoIterator<Item = (Self, Option<String>)>) -> Summary {
+        let mut tally = Tally::new(Point::new(String::new(), 0));
+        trials.into_iter().for_each(|(standing, cause)| tally.count(standing, cause.as_deref()));
+        tally.summary(None, Ending::Trials)
     }
 }
 
@@ -112,24 +126,27 @@ impl Tally {
     }
 
     pub fn add(&mut self, trial: &Trial, seeds: &Seeds) {
-        self.trials += 1;
-        let standing = trial.standing();
-        self.wrong += u64::from(standing.wrong);
-        self.unfinished += u64::from(standing.unfinished);
-        self.unjudged += u64::from(standing.unjudged);
-        if standing.failed {
-            self.failures += 1;
+        self.count(trial.standing(&self.point), trial.cause.as_deref());
+        if trial.failed() {
             self.first_failure.get_or_insert_with(|| FailedTrial {
                 trial: trial.index,
                 seed: seeds.of(trial.index),
             });
         }
-        if let Some(cause) = &trial.cause {
-            *self.causes.entry(cause.to_string()).or_default() += 1;
+    }
+
+    fn count(&mut self, standing: Standing, cause: Option<&str>) {
+        self.trials += 1;
+        self.failures += u64::from(standing.failed);
+        self.wrong += u64::from(standing.wrong);
+        self.unfinished += u64::from(standing.unfinished && !standing.failed);
+        self.unjudged += u64::from(standing.unjudged);
+        if let Some(cause) = cause {
+            *self.causes.entry(cause.to_owned()).or_default() += 1;
         }
-        if !(self.point.stop_at_anomaly && trial.cause.is_some()) {
-            self.cut_off += u64::from(!trial.silent);
-            *self.time_bits.entry(trial.time.to_bits()).or_default() += 1;
+        if !standing.stopped_at_anomaly {
+            self.cut_off += u64::from(!standing.silent);
+            *self.time_bits.entry(standing.parallel_time.to_bits()).or_default() += 1;
         }
     }
 

@@ -1,6 +1,5 @@
 //! The builder that describes the trials of one point, and the ways to run them.
 
-use std::collections::BTreeMap;
 use std::ops::{ControlFlow, Range};
 
 use headcount_core::Protocol;
@@ -25,6 +24,7 @@ pub struct Trials<P: Protocol> {
     pub(crate) point: Point,
     engine: Engine,
     pub(crate) threads: Option<usize>,
+    pub(crate) stack_bytes: Option<usize>,
     pub(crate) success: Option<SuccessTest<P::State>>,
     seed: u64,
     stop: Stop,
@@ -35,21 +35,13 @@ impl<P: Protocol> Trials<P> {
     /// 1000 trials of `protocol` to silence, with master seed 0, on all cores.
     pub fn new(name: impl Into<String>, protocol: P) -> Self {
         let counts = protocol.initial().into_iter().map(|(_, count)| count);
-        let point = Point {
-            protocol: name.into(),
-            n: counts.fold(0, u64::saturating_add),
-            params: Params::new(),
-            given: BTreeMap::new(),
-            fingerprint: None,
-            engine: Engine::default().to_string(),
-            until_interactions: None,
-            stop_at_anomaly: false,
-        };
+        let point = Point::new(name.into(), counts.fold(0, u64::saturating_add));
         Self {
             protocol,
             point,
             engine: Engine::default(),
             threads: None,
+            stack_bytes: None,
             success: None,
             seed: 0,
             stop: Stop::after(1000),
@@ -125,6 +117,14 @@ impl<P: Protocol> Trials<P> {
     #[must_use]
     pub fn threads(mut self, threads: usize) -> Self {
         self.threads = Some(threads);
+        self
+    }
+
+    /// The size of each thread's stack, for rules that recurse.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn stack_bytes(mut self, bytes: usize) -> Self {
+        self.stack_bytes = Some(bytes);
         self
     }
 

@@ -52,8 +52,11 @@ pub(crate) fn run<P: Protocol>(
     if prefix.is_complete() {
         return Ok(prefix.summary());
     }
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    let pool = pool.map_err(|cause| {
+    let mut pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
+    if let Some(bytes) = trials.stack_bytes {
+        pool = pool.stack_size(bytes);
+    }
+    let pool = pool.build().map_err(|cause| {
         Error::Setting(format!("cannot start {threads} threads: {cause}; use fewer"))
     })?;
     let job = Job::new(trials, &prefix, &sink);

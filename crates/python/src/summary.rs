@@ -1,0 +1,40 @@
+//! The statistics of a frame's rows, by the code that the command uses.
+
+use headcount_trials::Standing;
+use pyo3::prelude::*;
+
+use crate::refuse;
+
+/// The columns of `_summary.py`'s `_COUNTED`, and then the anomaly's cause.
+type Row = (bool, bool, bool, bool, bool, bool, f64, Option<String>);
+
+/// The summary as JSON.
+#[pyfunction]
+pub fn summarize(rows: Vec<Row>) -> PyResult<String> {
+    let trials =
+        rows.into_iter().map(|row| {
+            let (
+                failed,
+                wrong,
+                unfinished,
+                unjudged,
+                stopped_at_anomaly,
+                silent,
+                parallel_time,
+                cause,
+            ) = row;
+            (
+                Standing {
+                    failed,
+                    wrong,
+                    unfinished,
+                    unjudged,
+                    stopped_at_anomaly,
+                    silent,
+                    parallel_time,
+                },
+                cause,
+            )
+        });
+    serde_json::to_string(&Standing::summary(trials)).map_err(refuse)
+}
