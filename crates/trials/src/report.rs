@@ -192,6 +192,11 @@ impl Stream {
             (Ending::Trials, 1..) => Some(format!(
                 "{left_out} trials lie past the last number of trials asked for, and are left out"
             )),
+            (Ending::Failures, 1..) => Some(format!(
+                "{left_out} stored trials come after failure number {failures}, where --failures \
+                 ends the count, and are left out; to count them, repeat the command with \
+                 --trials in its place"
+            )),
             _ => None,
         };
         (ending, remark)

@@ -41,7 +41,9 @@ fn a_file_cut_off_anywhere_goes_on_to_the_unbroken_result() {
             let file = file_with(&text[..length]);
             Report::read([&file]).unwrap();
             assert_eq!(store(file.path(), 1, stop, "0/1").unwrap(), unbroken.summaries);
-            assert_eq!(Report::read([&file]).unwrap(), unbroken, "cut at {length}");
+            let resumed = Report::read([&file]).unwrap();
+            assert_eq!(resumed.summaries, unbroken.summaries, "cut at {length}");
+            assert!(resumed.warnings.iter().all(|text| text.contains("after failure number")));
         }
     }
 }

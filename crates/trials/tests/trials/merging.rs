@@ -22,12 +22,14 @@ fn shards_report_what_the_unsharded_run_does() {
         let whole = Report::read(shards(&directory, 1, stop, &["0/1"])).unwrap();
         for split in [&["2/4", "0/4", "3/4", "1/4"][..], &["0/2", "1/4", "3/4"]] {
             let paths = shards(&directory, 1, stop, split);
-            assert_eq!(Report::read(&paths).unwrap(), whole);
+            let merged = Report::read(&paths).unwrap();
+            assert_eq!(merged.summaries, whole.summaries);
+            assert!(merged.warnings.iter().all(|text| text.contains("after failure number")));
 
             let joined = directory.path().join("joined");
             let bytes = paths.iter().flat_map(|path| fs::read(path).unwrap());
             fs::write(&joined, bytes.collect::<Vec<_>>()).unwrap();
-            assert_eq!(Report::read([joined]).unwrap(), whole);
+            assert_eq!(Report::read([joined]).unwrap(), merged);
         }
     }
 }
@@ -83,4 +85,15 @@ fn a_shard_is_written_as_index_over_count() {
     for bad in ["4/4", "0/0", "-1/4", "1", "1/2/3", "a/b", "", "0/1000001"] {
         assert!(bad.parse::<Shard>().is_err(), "{bad}");
     }
+}
+
+#[test]
+fn trials_that_a_later_limit_on_failures_leaves_out_are_reported_and_can_be_counted_again() {
+    let directory = TempDir::new().unwrap();
+    let rerun = |stop| Report::read(shards(&directory, 1, stop, &["0/1"])).unwrap();
+    let whole = rerun(Stop::after(200));
+    let cut = rerun(Stop::default().or_failures(2));
+    let left_out = 200 - cut.summaries[0].trials;
+    assert!(cut.warnings[0].contains(&format!("{left_out} stored trials")), "{:?}", cut.warnings);
+    assert_eq!(rerun(Stop::after(200)), whole);
 }
