@@ -5,6 +5,7 @@ mod compile;
 mod error;
 mod files;
 mod format;
+mod interrupt;
 mod list;
 mod output;
 mod plot;

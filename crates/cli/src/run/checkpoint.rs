@@ -1,8 +1,8 @@
 //! The checkpoint file: one JSON object, described in `docs/cli.md`.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read};
-use std::path::{Path, PathBuf};
+use std::io::{self, Read, Seek};
+use std::path::Path;
 use std::time::Instant;
 
 use headcount_core::Protocol;
@@ -15,6 +15,7 @@ use super::history::History;
 use super::profile::Profile;
 use crate::args::SimulationArgs;
 use crate::error::{Error, Result, bail};
+use crate::files::ExclusiveFile;
 use crate::{files, format, output};
 
 const FORMAT: &str = "headcount-checkpoint";
@@ -103,13 +104,12 @@ impl Experiment {
 
 impl Contents {
     /// `None` if there is no file, or an empty one.
-    pub fn read(path: &Path) -> Result<Option<Self>> {
-        let name = path.display();
-        let open = || File::open(path).map_err(|error| Error::file("read", path, error));
-        if !path.metadata().is_ok_and(|file| file.len() > 0) {
+    pub fn read(file: &ExclusiveFile) -> Result<Option<Self>> {
+        let (path, name) = (file.path(), file.path().display());
+        let Some(mut reader) = file.reader()? else {
             return Ok(None);
-        }
-        let header: Option<Header> = serde_json::from_reader(BufReader::new(open()?)).ok();
+        };
+        let header: Option<Header> = serde_json::from_reader(&mut reader).ok();
         let Some(header) = header.filter(|header| header.format == FORMAT) else {
             bail!("{name} is not a checkpoint, or is damaged; give --checkpoint another name");
         };
@@ -119,8 +119,9 @@ impl Contents {
                 header.version
             );
         }
-        let contents: Self = serde_json::from_reader(BufReader::new(open()?))
-            .map_err(|error| damaged(path, error))?;
+        reader.rewind().map_err(|error| Error::file("read", path, error))?;
+        let contents: Self =
+            serde_json::from_reader(reader).map_err(|error| damaged(path, error))?;
         if !contents.history.as_ref().is_none_or(History::is_consistent) {
             return Err(damaged(path, "its history is inconsistent"));
         }
@@ -187,7 +188,7 @@ fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
 
 /// Keeps a checkpoint file up to date.
 pub struct Saver {
-    path: PathBuf,
+    file: ExclusiveFile,
     experiment: Experiment,
     /// What the file holds.
     contents: Option<Contents>,
@@ -197,12 +198,16 @@ pub struct Saver {
 }
 
 impl Saver {
-    pub fn new(path: &Path, experiment: Experiment, mut contents: Option<Contents>) -> Self {
+    pub fn new(
+        file: ExclusiveFile,
+        experiment: Experiment,
+        mut contents: Option<Contents>,
+    ) -> Self {
         if let Some(contents) = &mut contents {
             contents.experiment = experiment.clone();
         }
         Self {
-            path: path.to_owned(),
+            file,
             experiment,
             seen: contents.as_ref().map(|old| old.restart.interactions),
             contents,
@@ -259,8 +264,8 @@ impl Saver {
         self.write()
     }
 
-    fn write(&self) -> Result<()> {
+    fn write(&mut self) -> Result<()> {
         let json = serde_json::to_string(&self.contents)? + "\n";
-        files::write_atomically(&self.path, json.as_bytes())
+        self.file.write(json.as_bytes())
     }
 }

@@ -17,6 +17,7 @@ use headcount_sim::Run;
 
 use crate::args::{self, ProtocolArgs, SimulationArgs};
 use crate::error::{Result, bail};
+use crate::files::ExclusiveFile;
 use crate::{files, format, output, plot};
 use checkpoint::{Contents, Experiment, Saver};
 use grouping::Grouping;
@@ -60,8 +61,8 @@ pub struct Args {
 
 pub fn execute(args: &Args) -> Result<ExitCode> {
     let protocol = args.protocol.load()?;
-    let stored = args.checkpoint.as_deref().map(Contents::read);
-    let stored = stored.transpose()?.flatten();
+    let file = args.checkpoint.as_deref().map(ExclusiveFile::open).transpose()?;
+    let stored = file.as_ref().map(Contents::read).transpose()?.flatten();
     let stored_seed = stored.as_ref().map(|stored| stored.experiment.seed);
     let seed = (args.simulation.seed.or(stored_seed)).map_or_else(args::draw_seed, Ok)?;
     let experiment = Experiment::new(&protocol, &args.simulation, seed)?;
@@ -89,7 +90,7 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
         protocol: &protocol,
         profiler: Profiler::new(earlier.unwrap_or_default(), args.profile, &protocol, &run),
         history,
-        saver: (args.checkpoint.as_deref()).map(|path| Saver::new(path, experiment, stored)),
+        saver: file.map(|file| Saver::new(file, experiment, stored)),
     };
     let mut status = Status::new(&protocol, args.simulation.limit(&protocol)?);
     observers.observe(&run)?;

@@ -2,10 +2,8 @@
 
 mod sweep;
 
-use std::ops::ControlFlow;
 use std::path::PathBuf;
-use std::process::{self, ExitCode};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use headcount_model::AnyProtocol;
@@ -14,14 +12,11 @@ use headcount_trials::{Progress, Shard, Stop, Summary, TrialFile, Trials};
 
 use crate::args::{self, ProtocolArgs, SimulationArgs};
 use crate::error::{Result, bail};
+use crate::interrupt::Interrupt;
 use crate::reminder::Reminder;
 use crate::{files, format, output, progress, report};
 
-/// The exit status that shells give a command which Ctrl-C ends.
-const INTERRUPTED_STATUS: u8 = 130;
 const BAR_LENGTH: u64 = 1_000_000;
-
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -68,12 +63,7 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
     let stored_seed = file.as_ref().and_then(TrialFile::seed);
     args.check_shard_has_seed(stored_seed)?;
     let seed = (args.simulation.seed.or(stored_seed)).map_or_else(args::draw_seed, Ok)?;
-    // The first Ctrl-C still prints what there is; a second does not wait for that.
-    ctrlc::set_handler(|| {
-        if INTERRUPTED.swap(true, Ordering::Relaxed) {
-            process::exit(INTERRUPTED_STATUS.into());
-        }
-    })?;
+    let interrupt = Interrupt::catch()?;
     let plan: Vec<_> = points.iter().map(|trials| trials.point().clone()).collect();
     let mut file = (file.map(|file| file.begin(&plan, seed, stop, shard))).transpose()?;
     if args.simulation.seed.is_none() {
@@ -94,18 +84,18 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
         }
     });
     let mut summaries = Vec::new();
-    let result = run_all(trials, file.as_mut(), &mut summaries);
+    let result = run_all(trials, file.as_mut(), &interrupt, &mut summaries);
     // What was finished before an error is still worth having.
     report::print(&summaries, args.json)?;
     result?;
-    if !INTERRUPTED.load(Ordering::Relaxed) {
+    let Some(status) = interrupt.status() else {
         return Ok(ExitCode::SUCCESS);
-    }
+    };
     output::note(match args.out {
         Some(_) => "interrupted; the same command goes on from here",
         None => "interrupted; with --out, the same command would go on from here",
     });
-    Ok(ExitCode::from(INTERRUPTED_STATUS))
+    Ok(status)
 }
 
 impl Args {
@@ -134,10 +124,11 @@ impl Args {
     }
 }
 
-/// Runs the points in turn, until the end, an error or Ctrl-C.
+/// Runs the points in turn, until the end, an error or an interruption.
 fn run_all(
     points: impl ExactSizeIterator<Item = Trials<AnyProtocol>>,
     mut file: Option<&mut TrialFile>,
+    interrupt: &Interrupt,
     summaries: &mut Vec<Summary>,
 ) -> Result<()> {
     let count = points.len();
@@ -163,16 +154,13 @@ fn run_all(
             }
             let (done, failed) = (format::count(progress.trials), format::count(progress.failures));
             bar.set_message(format!("{failed} of {done} failed{place}: {name}"));
-            if INTERRUPTED.load(Ordering::Relaxed) {
-                return ControlFlow::Break(());
-            }
-            ControlFlow::Continue(())
+            interrupt.flow()
         };
         summaries.push(match file.as_deref_mut() {
             Some(file) => trials.run_into(file, watch)?,
             None => trials.run_watched(watch)?,
         });
-        if INTERRUPTED.load(Ordering::Relaxed) {
+        if interrupt.flow().is_break() {
             break;
         }
     }

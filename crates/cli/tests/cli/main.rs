@@ -3,6 +3,7 @@
 mod bad_input;
 mod checkpoint;
 mod compile;
+mod files;
 mod history;
 mod list;
 mod report;

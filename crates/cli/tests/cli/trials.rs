@@ -95,19 +95,21 @@ fn a_full_disk_is_an_error_after_which_the_command_goes_on() {
 
 #[cfg(unix)]
 #[test]
-fn ctrl_c_stops_inside_a_trial_and_frees_the_file() {
-    let sandbox = Sandbox::new();
-    let command = "trials rps -n 1e9 --until 1e9 --trials 2 --out t.jsonl --json";
-    let child = sandbox.command(command).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
-    let child = child.unwrap();
-    wait_until_longer(&sandbox, "t.jsonl", 0);
-    sandbox.refuses(command, "another process is writing");
-    let mut interrupt = std::process::Command::new("sh");
-    interrupt.args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
-    let output = child.wait_with_output().unwrap();
-    assert_eq!(output.status.code(), Some(130));
-    let line: Value = serde_json::from_slice(&output.stdout).unwrap();
-    assert_eq!(line["ended_by"], "interruption");
+fn ctrl_c_and_sigterm_stop_inside_a_trial_and_print_what_there_is() {
+    for (signal, status) in [("INT", 130), ("TERM", 143)] {
+        let sandbox = Sandbox::new();
+        let command = "trials rps -n 1e9 --until 1e9 --trials 2 --out t.jsonl --json";
+        let child = sandbox.command(command).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
+        let child = child.unwrap();
+        wait_until_longer(&sandbox, "t.jsonl", 0);
+        sandbox.refuses(command, "another process is writing");
+        let mut interrupt = std::process::Command::new("sh");
+        interrupt.args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap();
+        let output = child.wait_with_output().unwrap();
+        assert_eq!(output.status.code(), Some(status));
+        let line: Value = serde_json::from_slice(&output.stdout).unwrap();
+        assert_eq!(line["ended_by"], "interruption");
+    }
 }
 
 #[test]

@@ -1,14 +1,19 @@
 //! Writing results without destroying earlier ones.
 
+mod atomic;
+mod exclusive;
+
 use std::fs;
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use same_file::Handle;
 use sha2::{Digest, Sha256};
-use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result, bail};
+use atomic::temporary_beside;
+pub use atomic::write_atomically;
+pub use exclusive::ExclusiveFile;
 
 /// As [`check_output`], for a file that is derived from results. Even `force` spares the results.
 pub fn check_export(option: &str, path: &Path, force: bool, others: &[&Path]) -> Result<()> {
@@ -46,9 +51,13 @@ pub fn check_output(option: &str, path: &Path, force: bool, others: &[&Path]) ->
     }
     match temporary_beside(&resolved(path)) {
         Ok(_) => Ok(()),
-        Err(error) => {
-            bail!("cannot write {name}: {}; create its directory or choose another", error.kind())
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {
+            let directory = directory_of(path).display();
+            bail!(
+                "cannot write {name}: there is no directory {directory}; create it, or choose another"
+            )
         }
+        Err(error) => bail!("cannot write {name}: {error}; choose another directory"),
     }
 }
 
@@ -76,19 +85,6 @@ pub fn survive_size_limit() {
     }
 }
 
-/// Replaces `path` in one step: after a crash it holds the old contents or the new.
-pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<()> {
-    let write = || -> io::Result<()> {
-        let target = resolved(path);
-        let mut file = temporary_beside(&target)?;
-        file.write_all(contents)?;
-        file.as_file().sync_all()?;
-        file.persist(target)?;
-        Ok(())
-    };
-    write().map_err(|error| Error::file("write", path, error))
-}
-
 /// `path` if it holds nothing, or else the first free one of `name.1.ext`, `name.2.ext`, and so on.
 pub fn free_name(path: &Path) -> PathBuf {
     let extension = path.extension().unwrap_or_default();
@@ -111,13 +107,6 @@ fn holds_records(path: &Path) -> bool {
     path.is_file()
         && fs::File::open(path).and_then(read).is_ok()
         && String::from_utf8_lossy(&start).trim_start_matches('\u{feff}').trim().starts_with('{')
-}
-
-fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
-    // Unlike the default, which is private to its owner, this file gets the usual permissions.
-    tempfile::Builder::new()
-        .prefix(".headcount-")
-        .make_in(directory_of(path), |name| fs::File::create_new(name))
 }
 
 fn directory_of(path: &Path) -> &Path {
