@@ -1,24 +1,25 @@
 """Catching a rule that draws random numbers, which would be frozen at its first answer."""
 
 import contextlib
+import ctypes
 import functools
 import inspect
 import itertools
 import pickle
 import random
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 Answer = TypeVar("Answer")
 
-_GENERATORS = (random.Random, np.random.Generator, np.random.RandomState)
-# A look at the generators costs ten calls of a rule, so later calls are checked in groups.
+# A look at the generators costs several calls of a rule, so later calls are checked in groups.
 _GROUP = 256
 # Another thread may draw during a call, but hardly during so many in a row.
-_CONFIRMATIONS = 8
+_CONFIRMATIONS = 32
+_TWISTER_BYTES = 4 * (624 + 1)
 
 
 class DrawWatch(Generic[Answer]):
@@ -29,16 +30,16 @@ class DrawWatch(Generic[Answer]):
 
     def __init__(self, rule: Callable[..., Any], call: Callable[[int, int], Answer]) -> None:
         self._call = call
-        self._generators = [
-            value
-            for value in _named_by(rule)
-            if isinstance(value, _GENERATORS) and not isinstance(value, random.SystemRandom)
+        self._readers = [
+            random.getstate,
+            _numpy_state,
+            *filter(None, map(_reader, _named_by(rule))),
         ]
         self._calls = itertools.count()
         self._under_way: set[tuple[int, int]] = set()
         self._unchecked: list[tuple[int, int]] = []
         self._lock = threading.Lock()
-        self._seen = self._snapshot()
+        self._seen = [read() for read in self._readers]
         self.culprit: tuple[int, int] | None = None
 
     def call(self, a: int, b: int) -> Answer:
@@ -60,34 +61,42 @@ class DrawWatch(Generic[Answer]):
         with self._lock:
             if not self._unchecked or self.culprit:
                 return
-            before, self._seen = self._seen, self._snapshot()
+            before, self._seen = self._seen, [read() for read in self._readers]
             # A call that is under way on another thread may have drawn already.
             recent, self._unchecked = [*self._unchecked, *self._under_way.copy()], []
-            has_moved = before != self._seen
-        if has_moved and self._draws(recent):
-            for pair in recent:
-                if all(self._draws([pair]) for _ in range(_CONFIRMATIONS)):
-                    self.culprit = pair
-                    return
+            states = zip(self._readers, before, self._seen, strict=True)
+            moved = [read for read, old, new in states if old != new]
+        for read, pair in itertools.product(moved, recent):
+            if all(self._moves(read, pair) for _ in range(_CONFIRMATIONS)):
+                self.culprit = pair
+                return
 
-    def _draws(self, pairs: Iterable[tuple[int, int]]) -> bool:
-        before = self._snapshot()
-        for pair in pairs:
+    def _moves(self, read: Callable[[], object], pair: tuple[int, int]) -> bool:
+        before = read()
+        # Normal deviates are made in twos, so one call may need no new bits.
+        for _ in range(2):
             with contextlib.suppress(Exception):
                 self._call(*pair)
-        return self._snapshot() != before
-
-    def _snapshot(self) -> bytes:
-        shared = random.getstate(), np.random.get_state(legacy=False)
-        return pickle.dumps((shared, [_state_of(own) for own in self._generators]))
+        return read() != before
 
 
-def _state_of(generator: random.Random | np.random.Generator | np.random.RandomState) -> object:
-    if isinstance(generator, random.Random):
-        return generator.getstate()
-    if isinstance(generator, np.random.Generator):
-        return generator.bit_generator.state
-    return generator.get_state(legacy=False)
+def _numpy_state() -> object:
+    bits = np.random.get_bit_generator()
+    if type(bits) is np.random.MT19937:
+        # Its `state` is slow, and releases the GIL to other threads that may draw.
+        return ctypes.string_at(bits.ctypes.state_address, _TWISTER_BYTES)
+    return pickle.dumps(bits.state)
+
+
+def _reader(value: object) -> Callable[[], object] | None:
+    """What reads the state of `value`, if it is a generator that has one."""
+    if isinstance(value, random.Random) and not isinstance(value, random.SystemRandom):
+        return value.getstate
+    if isinstance(value, np.random.Generator):
+        return lambda: pickle.dumps(value.bit_generator.state)
+    if isinstance(value, np.random.RandomState):
+        return lambda: pickle.dumps(value.get_state(legacy=False))
+    return None
 
 
 def _named_by(rule: Callable[..., Any]) -> Iterator[object]:

@@ -18,7 +18,7 @@ def infect_if(happens):
     return lambda a, b: ("I", "I") if (a, b) == ("I", "S") and happens() < 1e-9 else None
 
 
-@pytest.mark.parametrize("draw", [random.random, np.random.rand, lambda: random.gauss(9, 1)])
+@pytest.mark.parametrize("draw", [random.random, np.random.rand, lambda: np.random.normal(9)])
 @pytest.mark.parametrize(
     "work", [lambda p: hc.Simulation(p).run(), lambda p: hc.trials(p, 5, threads=2), hc.verify]
 )
@@ -41,7 +41,7 @@ def test_a_draw_from_a_generator_that_the_rule_names_is_refused():
 @pytest.mark.parametrize("last", [300, 1000])
 def test_a_draw_in_one_late_pair_is_refused_with_that_pair(last):
     def climb(a, b):
-        return (a + 1, b + 1) if a == b and (a < last or random.random() < 1e-9) else None
+        return (a + 1, b + 1) if a == b <= last and (a < last or random.random() < 1e-9) else None
 
     with pytest.raises(ValueError, match=REFUSAL) as refusal:
         hc.Simulation(hc.Protocol({0: 2}, climb)).run()
@@ -54,6 +54,7 @@ def test_draws_outside_the_rule_are_no_fault():
     def draw():
         while not done.wait(1e-4):
             random.random()
+            np.random.rand()
 
     protocol = hc.Protocol({0: 2}, lambda a, b: (a + 1, b + 1) if a == b < 300 else None)
     thread = threading.Thread(target=draw)
