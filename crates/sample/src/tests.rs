@@ -1,7 +1,8 @@
-//! The samplers against their exact laws, which are built here from ratios of neighbouring masses.
+//! The samplers against their exact laws.
 
 use std::collections::BTreeMap;
 
+use headcount_testing::unimodal::Unimodal;
 use rand::SeedableRng;
 use statrs::distribution::{ContinuousCDF, Normal};
 
@@ -16,33 +17,9 @@ fn samples<K: Ord>(mut draw: impl FnMut(&mut Rng) -> K) -> BTreeMap<K, u64> {
     histogram((0..SAMPLES).map(|_| draw(&mut rng)))
 }
 
-/// The p-value against the law on `low..=high` with `P(k + 1) / P(k) = ratio(k)`. Masses are
-/// multiplied out from the mean, and summed in bins of about a twentieth of a deviation.
-fn p_value(
-    draw: impl Fn(&mut Rng) -> u64,
-    (low, high): (u64, u64),
-    mean: f64,
-    deviation: f64,
-    ratio: impl Fn(u64) -> f64,
-) -> f64 {
-    let shift = (deviation / 20.0).max(1.0).log2() as u32;
-    let start = (mean as u64).clamp(low, high);
-    let mut law = BTreeMap::from([(start >> shift, 1.0)]);
-    for upward in [true, false] {
-        let (mut k, mut mass, mut bin) = (start, 1.0, 0.0);
-        while k != if upward { high } else { low } && mass > 1e-13 {
-            let next = if upward { k + 1 } else { k - 1 };
-            mass *= if upward { ratio(k) } else { 1.0 / ratio(next) };
-            if next >> shift != k >> shift {
-                *law.entry(k >> shift).or_default() += std::mem::take(&mut bin);
-            }
-            (k, bin) = (next, bin + mass);
-        }
-        *law.entry(k >> shift).or_default() += bin;
-    }
-    let total: f64 = law.values().sum();
-    law.values_mut().for_each(|mass| *mass /= total);
-    against_law(&samples(|rng| draw(rng) >> shift), &law)
+fn p_value(law: &Unimodal, draw: impl Fn(&mut Rng) -> u64) -> f64 {
+    let mut rng = Rng::seed_from_u64(1);
+    law.p_value((0..SAMPLES).map(|_| draw(&mut rng)))
 }
 
 fn against_hypergeometric(
@@ -56,12 +33,7 @@ fn against_hypergeometric(
             / ((k + 1) as f64 * (total + k + 1 - marked - drawn) as f64)
     };
     let range = ((marked + drawn).saturating_sub(total), marked.min(drawn));
-    p_value(draw, range, mean, (mean * (1.0 - p) * (1.0 - r)).sqrt(), ratio)
-}
-
-fn against_binomial(n: u64, p: f64, draw: impl Fn(&mut Rng) -> u64) -> f64 {
-    let ratio = |k| (n - k) as f64 / (k + 1) as f64 * p / (1.0 - p);
-    p_value(draw, (0, n), n as f64 * p, (n as f64 * p * (1.0 - p)).sqrt(), ratio)
+    p_value(&Unimodal::new(range, mean, (mean * (1.0 - p) * (1.0 - r)).sqrt(), ratio), draw)
 }
 
 #[test]
@@ -110,21 +82,17 @@ fn binomial_draws_follow_their_law() {
         (1_000_000_000_000_000, 3e-15),
         (1_000_000_000_000_000, 0.01),
     ] {
-        let p = against_binomial(n, chance, |rng| binomial(rng, n, chance));
+        let p = p_value(&Unimodal::binomial(n, chance), |rng| binomial(rng, n, chance));
         assert!(p > SIGNIFICANCE, "{n} at {chance}: p = {p}");
     }
     let rng = &mut Rng::seed_from_u64(1);
     assert_eq!([binomial(rng, 9, 0.0), binomial(rng, 9, 1.0), binomial(rng, 0, 0.4)], [0, 9, 0]);
 }
 
-fn against_poisson(mean: f64, draw: impl Fn(&mut Rng) -> u64) -> f64 {
-    p_value(draw, (0, u64::MAX), mean, mean.sqrt(), |k| mean / (k + 1) as f64)
-}
-
 #[test]
 fn poisson_draws_follow_their_law() {
     for mean in [1e-3, 0.7, 4.0, 9.99, 10.0, 13.5, 64.2, 1e3, 123_456.7, 1e12] {
-        let p = against_poisson(mean, |rng| poisson(rng, mean));
+        let p = p_value(&Unimodal::poisson(mean), |rng| poisson(rng, mean));
         assert!(p > SIGNIFICANCE, "{mean}: p = {p}");
     }
     assert_eq!(poisson(&mut Rng::seed_from_u64(1), 0.0), 0);
@@ -151,10 +119,10 @@ fn the_usual_approximations_are_rejected() {
     assert!(against_hypergeometric((1000, 101, 100), with_replacement) < SIGNIFICANCE);
     let normal = Normal::new(100.0, 90f64.sqrt()).unwrap();
     let rounded = |rng: &mut Rng| normal.inverse_cdf(super::unit(rng)).round() as u64;
-    assert!(against_binomial(1000, 0.1, rounded) < SIGNIFICANCE);
+    assert!(p_value(&Unimodal::binomial(1000, 0.1), rounded) < SIGNIFICANCE);
     let normal = Normal::new(100.0, 10.0).unwrap();
     let rounded = |rng: &mut Rng| normal.inverse_cdf(super::unit(rng)).round() as u64;
-    assert!(against_poisson(100.0, rounded) < SIGNIFICANCE);
+    assert!(p_value(&Unimodal::poisson(100.0), rounded) < SIGNIFICANCE);
 }
 
 #[test]
