@@ -3,6 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
+source scripts/tools.sh
 cargo test --workspace --locked
 scripts/test-python.sh
 
