@@ -48,4 +48,6 @@ fn a_missing_directory_is_named() {
         let args = format!("{option} results/a.svg epidemic -n 10");
         sandbox.refuses(&args, "there is no directory results; create it");
     }
+    let args = "trials epidemic -n 10 --trials 1 --out results/t.jsonl";
+    sandbox.refuses(args, "there is no directory results; create it");
 }

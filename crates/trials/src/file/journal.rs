@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 
 use super::lines::{self, Contents, Fault};
+use super::resaved;
 use crate::Error;
 
 const MAX_LINE_BYTES: u64 = 1 << 28;
@@ -42,7 +43,16 @@ impl Journal {
         }
         let mut options = File::options();
         options.read(true).write(true).create(true).truncate(false);
-        let file = (options.open(path)).map_err(|cause| Error::unreadable(path, &cause))?;
+        let directory = path.parent().filter(|parent| *parent != "").unwrap_or(Path::new("."));
+        let file = options.open(path).map_err(|cause| match directory.try_exists() {
+            Ok(false) => {
+                let directory = directory.display();
+                Error::file(path, format!("there is no directory {directory}; create it"))
+            }
+            _ => Error::unreadable(path, &cause),
+        })?;
+        // A new file is safe only once its directory is. Some systems cannot sync a directory.
+        let _ = File::open(directory).and_then(|directory| directory.sync_all());
         // Other errors come from file systems without locks, which clusters often have.
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
             let fault = "another process is writing it; wait for that, or give each its own file";
@@ -136,11 +146,27 @@ fn read<C: Contents>(file: &File, path: &Path) -> Result<(C, Tail), Error> {
             tail.lacks_newline = !whole;
             continue;
         };
-        let last = reader.fill_buf().map_err(unreadable)?.is_empty();
+        let following = reader.fill_buf().map_err(unreadable)?;
+        let last = following.is_empty();
+        if let Some(form) = resaved::encoding(&line) {
+            let part = if number == 1 {
+                "it".to_owned()
+            } else {
+                format!("its part from line {number} on")
+            };
+            return Err(Error::file(path, format!("{part} is {form}")));
+        }
         match fault {
             Fault::CutOff if last => tail.cut_off = true,
             // After a power cut, a file can end in bytes that were never written.
             Fault::Damaged(_) if last && !whole && line.ends_with(&[0]) => tail.cut_off = true,
+            Fault::CutOff | Fault::Foreign
+                if !contents.has_header()
+                    && let Some(cause) =
+                        resaved::layout(text.trim_ascii(), following, C::FORMAT) =>
+            {
+                return Err(Error::file(path, cause));
+            }
             fault => return Err(Error::file(path, fault.message::<C>(number))),
         }
     }

@@ -2,6 +2,7 @@
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 /// What one format of journal holds: headers, each followed by entries.
 pub trait Contents: Default {
@@ -32,13 +33,15 @@ pub trait Contents: Default {
 #[derive(Deserialize)]
 struct Signature {
     format: String,
-    version: u64,
+    #[serde(default)]
+    version: Value,
 }
 
 pub(super) enum Fault {
     /// The start of a line, as an interrupted write leaves it.
     CutOff,
     Damaged(String),
+    DamagedHeader(String),
     Foreign,
     Newer(u64),
 }
@@ -50,6 +53,10 @@ impl Fault {
             Self::Damaged(cause) => format!(
                 "line {number} is damaged: {cause}; delete that line, and repeat the command \
                  that wrote the file to fill the gap"
+            ),
+            Self::DamagedHeader(cause) => format!(
+                "the header on line {number} is damaged: {cause}; restore it from a copy that no \
+                 other program has saved"
             ),
             Self::Foreign => format!(
                 "not a {} file, for it lacks the header that `headcount {} --out` writes; \
@@ -92,11 +99,18 @@ pub(super) fn add<C: Contents>(contents: &mut C, line: &[u8]) -> Result<(), Faul
     };
     match serde_json::from_slice(line) {
         Ok(Signature { format, version }) if format == C::FORMAT => {
-            if version > C::VERSION {
+            if let Some(version) = version.as_u64().filter(|version| *version > C::VERSION) {
                 return Err(Fault::Newer(version));
             }
-            let is_valid = serde_json::from_slice(line).is_ok_and(|line| contents.add_header(line));
-            is_valid.then_some(()).ok_or(Fault::Foreign)
+            let header = serde_json::from_slice(line).map_err(|cause| {
+                Fault::DamagedHeader(format!(
+                    "{} at column {}",
+                    without_position(&cause),
+                    cause.column()
+                ))
+            })?;
+            let invalid = || Fault::DamagedHeader("a setting is out of range".to_owned());
+            contents.add_header(header).then_some(()).ok_or_else(invalid)
         }
         _ => Err(fault),
     }

@@ -4,6 +4,7 @@ mod format;
 pub(crate) mod journal;
 pub(crate) mod lines;
 mod read;
+mod resaved;
 
 use std::mem;
 use std::path::Path;

@@ -5,6 +5,7 @@ use std::time::Duration;
 use headcount_trials::{Ending, Engine, Report, Shard, Stop, TrialFile};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
+use serde_json::Value;
 use tempfile::NamedTempFile;
 
 use crate::protocols::{gamble, store};
@@ -145,6 +146,36 @@ fn foreign_newer_and_damaged_files_are_refused() {
         let bytes = contents.as_bytes();
         assert_refused(bytes, hint, |path| TrialFile::open(path).err().map(|e| e.to_string()));
         assert_refused(bytes, hint, |path| Report::read([path]).err().map(|e| e.to_string()));
+    }
+}
+
+#[test]
+fn a_file_that_another_program_has_saved_is_refused_with_the_way_back() {
+    let text = stored_text(Stop::after(2));
+    let utf16 =
+        |text: &str, unit: fn(u16) -> [u8; 2]| Vec::from_iter(text.encode_utf16().flat_map(unit));
+    let objects = Vec::from_iter(text.lines().map(|line| line.parse::<Value>().unwrap()));
+    let gzip = b"\x1f\x8b\x08\0\0\0\0\0\0\x03\x03\0\0\0\0\0\0\0\0\0";
+    let cases: [(Vec<u8>, &str); _] = [
+        (gzip.into(), "it is compressed with gzip; unpack it with `gunzip`"),
+        ([text.as_bytes(), gzip].concat(), "from line 6 on is compressed with gzip"),
+        (
+            utf16(&format!("\u{feff}{text}"), u16::to_le_bytes),
+            "it is UTF-16 text; save it as UTF-8",
+        ),
+        (utf16(&text, u16::to_be_bytes), "it is UTF-16BE text"),
+        (text.replace('\n', "\r").into(), "bare carriage return"),
+        (serde_json::to_vec(&objects).unwrap(), "jq -c '.[]'"),
+        (serde_json::to_vec_pretty(&objects).unwrap(), "jq -c '.[]'"),
+        (String::from_iter(objects.iter().map(|line| format!("{line:#}\n"))).into(), "jq -c ."),
+        (format!("# my trials\n{text}").into(), "text above its header"),
+        (String::from_iter(text.split_inclusive('\n').rev()).into(), "restore the order"),
+        (text.replace(r#""version":1"#, r#""version":1.0"#).into(), "floating point `1.0`"),
+        (text.replacen(r#""seed":1,"#, "", 1).into(), "line 1 is damaged: missing field `seed`"),
+    ];
+    for (bytes, hint) in cases {
+        assert_refused(&bytes, hint, |path| TrialFile::open(path).err().map(|e| e.to_string()));
+        assert_refused(&bytes, hint, |path| Report::read([path]).err().map(|e| e.to_string()));
     }
 }
 
