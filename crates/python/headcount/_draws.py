@@ -66,15 +66,15 @@ class DrawWatch(Generic[Answer]):
             recent, self._unchecked = [*self._unchecked, *self._under_way.copy()], []
             states = zip(self._readers, before, self._seen, strict=True)
             moved = [read for read, old, new in states if old != new]
-        for read, pair in itertools.product(moved, recent):
-            if all(self._moves(read, pair) for _ in range(_CONFIRMATIONS)):
+        for read, pair in itertools.product([r for r in moved if self._moves(r, recent)], recent):
+            if all(self._moves(read, [pair]) for _ in range(_CONFIRMATIONS)):
                 self.culprit = pair
                 return
 
-    def _moves(self, read: Callable[[], object], pair: tuple[int, int]) -> bool:
+    def _moves(self, read: Callable[[], object], pairs: list[tuple[int, int]]) -> bool:
         before = read()
         # Normal deviates are made in twos, so one call may need no new bits.
-        for _ in range(2):
+        for pair in 2 * pairs:
             with contextlib.suppress(Exception):
                 self._call(*pair)
         return read() != before

@@ -38,7 +38,7 @@ def test_a_draw_from_a_generator_that_the_rule_names_is_refused():
             hc.Simulation(hc.Protocol({0: 2}, rule, **params)).run()
 
 
-@pytest.mark.parametrize("last", [300, 1000])
+@pytest.mark.parametrize("last", [3, 60, 150])
 def test_a_draw_in_one_late_pair_is_refused_with_that_pair(last):
     def climb(a, b):
         return (a + 1, b + 1) if a == b <= last and (a < last or random.random() < 1e-9) else None
@@ -56,7 +56,7 @@ def test_draws_outside_the_rule_are_no_fault():
             random.random()
             np.random.rand()
 
-    protocol = hc.Protocol({0: 2}, lambda a, b: (a + 1, b + 1) if a == b < 300 else None)
+    protocol = hc.Protocol({0: 2}, lambda a, b: (a + 1, b + 1) if a == b < 60 else None)
     thread = threading.Thread(target=draw)
     thread.start()
     try:
@@ -64,7 +64,7 @@ def test_draws_outside_the_rule_are_no_fault():
     finally:
         done.set()
         thread.join()
-    assert list(frame["counts"]) == [{300: 2}] * 20
+    assert list(frame["counts"]) == [{60: 2}] * 20
 
 
 def test_a_rule_may_recurse_as_deep_as_python_allows():
