@@ -41,7 +41,7 @@ fn hypergeometric_draws_follow_their_law() {
     const HUGE: u64 = 1_000_000_000_000_000;
     for case in [
         (2, 1, 1),
-        (5, 5, 3),
+        (5, 4, 3),
         (10, 7, 9),
         (40, 20, 20),
         (45, 21, 21),
@@ -65,6 +65,7 @@ fn hypergeometric_draws_follow_their_law() {
         let p = against_hypergeometric(case, |rng| hypergeometric(rng, case.0, case.1, case.2));
         assert!(p > SIGNIFICANCE, "{case:?}: p = {p}");
     }
+    assert_eq!(samples(|rng| hypergeometric(rng, 5, 5, 3)), BTreeMap::from([(3, SAMPLES as u64)]));
 }
 
 #[test]
@@ -77,7 +78,8 @@ fn binomial_draws_follow_their_law() {
         (100, 0.9),
         (5000, 0.3),
         (16_000_000, 3.144_475_314_855_856_6e-10),
-        (2_517_438_726, 0.999_999_999_999_999_4),
+        (2_517_438_726_000, 0.999_999_999_999_999_4),
+        (1_000_000_000_000_000, 0.999_999_999_999_999_4),
         (1_000_000_000_000_000, 1e-14),
         (1_000_000_000_000_000, 3e-15),
         (1_000_000_000_000_000, 0.01),
@@ -85,6 +87,10 @@ fn binomial_draws_follow_their_law() {
         let p = p_value(&Unimodal::binomial(n, chance), |rng| binomial(rng, n, chance));
         assert!(p > SIGNIFICANCE, "{n} at {chance}: p = {p}");
     }
+    // These samples expect 0.56 misses in all, too few for χ². Eight have probability 10⁻⁷.
+    let misses =
+        samples(|rng| 2_517_438_726 - binomial(rng, 2_517_438_726, 0.999_999_999_999_999_4));
+    assert!(misses.iter().map(|(count, times)| count * times).sum::<u64>() < 8, "{misses:?}");
     let rng = &mut Rng::seed_from_u64(1);
     assert_eq!([binomial(rng, 9, 0.0), binomial(rng, 9, 1.0), binomial(rng, 0, 0.4)], [0, 9, 0]);
 }

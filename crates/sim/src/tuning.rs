@@ -65,6 +65,7 @@ pub(crate) enum Fault {
     IdleStatesMayReact,
     ViewsIgnoreResponders,
     SieveForgetsRareAgents,
+    SieveCountsRareAgentsTwice,
     EventsAtBatchEnd,
     CargoReversed,
     BatchOvershoots,

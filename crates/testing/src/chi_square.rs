@@ -1,4 +1,6 @@
 //! Pearson's test, with one significance level for all tests.
+//!
+//! It panics if pooling leaves one cell, where every sample would pass.
 
 use std::collections::BTreeMap;
 
@@ -62,8 +64,35 @@ fn pool(
 }
 
 fn p_value(terms: Vec<f64>) -> f64 {
-    match ChiSquared::new(terms.len() as f64 - 1.0) {
-        Ok(law) => law.sf(terms.iter().sum()),
-        Err(_) => 1.0,
+    assert!(
+        terms.len() > 1,
+        "the outcomes pool into one cell, so this test could never fail; \
+         draw more samples, or assert the certain outcome"
+    );
+    let law = ChiSquared::new(terms.len() as f64 - 1.0).expect("there is a degree of freedom");
+    law.sf(terms.iter().sum())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_coin_gets_the_p_value_of_its_deviation() {
+        let fair = BTreeMap::from([(false, 0.5), (true, 0.5)]);
+        let two_deviations = BTreeMap::from([(false, 40), (true, 60)]);
+        assert!((against_law(&two_deviations, &fair) - 0.0455).abs() < 1e-4);
+    }
+
+    #[test]
+    #[should_panic = "could never fail"]
+    fn too_few_samples_for_a_law_are_an_error() {
+        against_law(&histogram([true; 40]), &BTreeMap::from([(false, 0.5), (true, 0.5)]));
+    }
+
+    #[test]
+    #[should_panic = "could never fail"]
+    fn too_few_samples_to_compare_are_an_error() {
+        between(&histogram([true; 40]), &histogram([false; 40]));
     }
 }

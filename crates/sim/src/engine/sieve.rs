@@ -101,7 +101,8 @@ impl Sieve {
         let (rare, common) = (self.rare.total, n - self.rare.total);
         let core = common - self.inert.total;
         let pairs = |agents: u64| real(agents) * (real(agents) - 1.0);
-        let wait = wait_for_any(&mut chain.rng, rare, n, room);
+        let copies = if chain.tuning.has(Fault::SieveCountsRareAgentsTwice) { 2 } else { 1 };
+        let wait = wait_for_any(&mut chain.rng, copies * rare, n, room);
         let among = if chain.tuning.has(Fault::SieveForgetsRareAgents) { n } else { common };
         let mut left = binomial(&mut chain.rng, wait, pairs(core) / pairs(among));
 

@@ -2,6 +2,7 @@
 
 mod exact_chain;
 mod known_laws;
+mod large_chains;
 mod parity;
 mod runs;
 mod small_chains;
