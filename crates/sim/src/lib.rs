@@ -30,6 +30,7 @@
 mod cargo;
 mod chain;
 mod cost;
+mod crowd;
 mod driver;
 mod engine;
 mod pairing;
@@ -50,6 +51,8 @@ pub use headcount_process::{
     Process,
 };
 // Public for the benchmarks alone; not part of the stable interface.
+#[doc(hidden)]
+pub use crowd::{Crowd, Kind};
 #[doc(hidden)]
 pub use headcount_sample as sample;
 pub use run::Run;

@@ -66,6 +66,11 @@ impl Builtin {
         self.staged().map(McPlus::rounds)
     }
 
+    #[doc(hidden)]
+    pub fn stages(&self) -> Option<mc::risk::Stages> {
+        self.staged().map(McPlus::stages)
+    }
+
     /// The inverse of [`Protocol::state_name`].
     pub fn parse_state(&self, name: &str) -> Option<State> {
         match &self.kind {

@@ -22,6 +22,8 @@ mod fallback;
 mod names;
 mod program;
 mod protocol;
+#[doc(hidden)]
+pub mod risk;
 mod settings;
 mod stage;
 mod stages;

@@ -4,6 +4,7 @@ use headcount_core::{Output, Protocol, Transition};
 
 use super::cargo::Cargo;
 use super::clock::Clock;
+use super::risk::Stages;
 use super::{Agent, Fallback, Halt, Input, names};
 use crate::{Error, ParseState};
 
@@ -75,6 +76,11 @@ impl<F: Protocol> McPlus<F> {
         }
         let share = f64::from(latest) / f64::from(self.clock.last_round().max(1));
         (self.clock.slot(latest).stage.name(), share)
+    }
+
+    #[doc(hidden)]
+    pub fn stages(&self) -> Stages {
+        Stages::new(self.clock.clone(), &self.initial, self.fallback.expected())
     }
 
     /// The same protocol, with its fallback and that one's states wrapped in other types.

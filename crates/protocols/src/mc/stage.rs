@@ -3,6 +3,7 @@
 use headcount_core::Output;
 
 use super::Agent;
+use super::risk::Profile;
 
 /// A fast protocol that is active for a fixed number of rounds.
 ///
@@ -35,6 +36,11 @@ pub trait Stage: Send + Sync {
     /// What the agents say when this is the last stage, and all are in its last round.
     fn output(&self, _configuration: &[(Agent, u64)]) -> Option<Output> {
         None
+    }
+
+    #[doc(hidden)]
+    fn profile(&self) -> Profile {
+        Profile::default()
     }
 }
 

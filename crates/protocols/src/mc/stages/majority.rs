@@ -5,6 +5,7 @@ use std::cmp::Ordering::{Equal, Greater, Less};
 use headcount_core::Output;
 
 use crate::mc::agent::Local::{self, Value, Verdict, XWinning, YWinning};
+use crate::mc::risk::{Profile, Shape};
 use crate::mc::{Agent, Halt, Program, Round, Stage};
 use crate::slow::verdict_output;
 use crate::state::{consensus, either_order};
@@ -117,6 +118,10 @@ impl Stage for Majority {
             (a.local, b.local) = locals;
         }
         Ok(())
+    }
+
+    fn profile(&self) -> Profile {
+        Profile(Shape::Majority { levelling: self.levelling })
     }
 
     fn output(&self, configuration: &[(Agent, u64)]) -> Option<Output> {

@@ -3,6 +3,7 @@
 use crate::chain::Chain;
 use crate::mc::agent::Local::{self, Lambda, LambdaR, M1, M2, Phi, Share, W};
 use crate::mc::cargo::Place;
+use crate::mc::risk::{Profile, Shape};
 use crate::mc::{Agent, Halt, Program, Rival, Round, Stage};
 use crate::state::either_order;
 
@@ -21,8 +22,9 @@ impl Program {
             Ok(chain) => chain,
             Err(mistake) => return self.refuse(mistake),
         };
+        let wide = self.settings.wide;
         self.release_earlier_weights()
-            .then(WeightCreation { chain, holders })
+            .then(WeightCreation { chain, holders, wide })
             .add_all_weights()
             .majority(Rival::Pan)
             .demand_enough_weights()
@@ -32,6 +34,7 @@ impl Program {
 struct WeightCreation {
     chain: Chain,
     holders: bool,
+    wide: bool,
 }
 
 impl WeightCreation {
@@ -97,6 +100,10 @@ impl Stage for WeightCreation {
             (round, Some(trigger)) => Self::follower_enters(round, agent, trigger.local)?,
         };
         Ok(())
+    }
+
+    fn profile(&self) -> Profile {
+        Profile(Shape::Creation { chain: self.chain.clone(), wide: self.wide })
     }
 
     fn interact(&self, round: Round, a: &mut Agent, b: &mut Agent) -> Result<(), Halt> {
