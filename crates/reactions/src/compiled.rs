@@ -109,16 +109,17 @@ fn law(reaction: &Reaction, network: &Network) -> Law {
     Law { constant: reaction.constant(network.volume), factors }
 }
 
-/// A grid that resolves the life of the shortest-lived molecule at the start, and is finer for a
-/// large network, whose windows are shorter anyway.
+/// A grid that resolves the shortest wait of a molecule to be used up or copied, at the start. It
+/// is finer for a large network, whose windows are shorter anyway.
 fn grid(network: &Network, channels: &[Channel]) -> Grid {
-    let hazard = |channel: &Channel| {
-        let reactants = channel.law.factors.iter().filter_map(|&(i, _)| network.initial.get(i));
-        let counts = reactants.map(|&count| count.max(1) as f64);
-        let rarest = counts.clone().reduce(f64::min)?;
-        Some(channel.law.constant * counts.product::<f64>() / rarest)
-    };
-    let fastest = channels.iter().filter_map(hazard).reduce(f64::max).unwrap_or(1.0);
+    let count = |species: usize| network.initial.get(species).map_or(1.0, |&x| x.max(1) as f64);
+    let mut fastest = None;
+    for Channel { law, jumps, .. } in channels {
+        let rate = law.factors.iter().fold(law.constant, |rate, &(i, _)| rate * count(i));
+        for &(species, _) in jumps.iter().filter(|(i, _)| law.factors.iter().any(|f| f.0 == *i)) {
+            fastest = Some(f64::max(rate / count(species), fastest.unwrap_or(0.0)));
+        }
+    }
     let cells = (network.population() as f64).cbrt().clamp(32.0, 1024.0);
-    Grid::new(-(fastest * cells).log2().ceil() as i32)
+    Grid::new(-(fastest.unwrap_or(1.0) * cells).log2().ceil() as i32)
 }

@@ -6,8 +6,6 @@ pub(crate) enum Fault {
     WaitsAreMeans,
     /// The tube fires its sure events alone.
     NoCandidates,
-    /// The tube fires half of its candidates, whatever the counts are: a midpoint tau-leap.
-    CandidatesByCoin,
     /// The tube tests the stop condition only where a window happens to end.
     BlindToStop,
 }

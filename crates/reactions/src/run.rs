@@ -81,6 +81,9 @@ impl Run {
 
     fn check_limits(&self) -> Result<(), Error> {
         let network = self.simulation.network();
+        debug_assert!(
+            self.mixture.counts.iter().all(|count| *count >= 0.0 && count.fract() == 0.0)
+        );
         if let Some(species) = self.mixture.overfull() {
             let species = network.species[species].clone();
             return Err(Error::Explosion { species, time: self.time() });

@@ -92,7 +92,8 @@ mod tests {
         let shapes = [[0, 3, 3], [0, 1, 3], [0, 0, 3], [0, 1, 2], [0, 0, 1], [0, 0, 0]];
         let mut with_sure_events = 0;
         for species in shapes.into_iter().cycle().take(30_000) {
-            let earlier = |i: usize| species[..i].iter().filter(|&&s| s == species[i] && s < 3);
+            let earlier =
+                |i: usize| species[..i].iter().filter(move |&&s| s == species[i] && s < 3);
             let factors = [0, 1, 2].map(|i| (species[i], earlier(i).count() as f64));
             let law = Law { constant: 0.7, factors };
             let (mut counts, mut corridors) = ([1.0; 4], [Corridor::default(); 4]);

@@ -131,14 +131,8 @@ impl Tube {
         }
         let band = self.lanes[channel].band;
         let rate = law.rate(&mixture.counts);
-        let mut excess = rate - band.low_at(now);
-        debug_assert!(
-            (-1e-12 * rate..=band.width + 1e-12 * rate).contains(&excess)
-                || Fault::CandidatesByCoin.is_on()
-        );
-        if Fault::CandidatesByCoin.is_on() {
-            excess = 0.5 * band.width;
-        }
+        let excess = rate - band.low_at(now);
+        debug_assert!((-1e-12 * rate..=band.width + 1e-12 * rate).contains(&excess));
         let fires = unit(&mut mixture.rng) * band.width < excess;
         fire(compiled, mixture, channel, fires.into());
         fires
