@@ -1,8 +1,8 @@
 //! Arguments that several subcommands take.
 
 use headcount_model::{self as model, AnyProtocol, Source};
+use headcount_process::{Engine, Moment, Settings};
 use headcount_protocols::number;
-use headcount_sim::{Engine, Simulation};
 
 use crate::error::{Error, Result, bail};
 
@@ -101,6 +101,9 @@ pub struct SimulationArgs {
     /// Stop at this parallel time (after exactly ⌊T·n⌋ interactions), or earlier at silence
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     pub until: Option<String>,
+    /// Stop at the first interaction after which this holds, such as 'L <= 5'
+    #[arg(long, value_name = "CONDITION", allow_hyphen_values = true)]
+    pub stop_when: Option<String>,
     /// End a run at its first anomaly, and so skip the slow fallback
     #[arg(long)]
     pub stop_at_anomaly: bool,
@@ -113,7 +116,7 @@ impl SimulationArgs {
             Some(time) => number::interactions_in(time, protocol.population())
                 .map(Some)
                 .map_err(|error| Error::new(format!("--until: {error}"))),
-            None if protocol.needs_limit() => {
+            None if protocol.needs_limit() && self.stop_when.is_none() => {
                 bail!(
                     "{} may take practically forever to fall silent; say when to stop, as in --until 10",
                     protocol.name()
@@ -123,15 +126,16 @@ impl SimulationArgs {
         }
     }
 
-    /// The plan of a run with all of these options but the seed.
-    pub fn simulation(&self, protocol: AnyProtocol) -> Result<Simulation<AnyProtocol>> {
-        let limit = self.limit(&protocol)?;
-        let simulation =
-            Simulation::new(protocol).engine(self.engine).stop_at_anomaly(self.stop_at_anomaly);
-        Ok(match limit {
-            Some(limit) => simulation.until_interactions(limit),
-            None => simulation,
-        })
+    /// All of these options but the seed.
+    pub fn settings(&self, protocol: &AnyProtocol) -> Result<Settings> {
+        let condition = self.stop_when.as_ref().map(|text| protocol.condition(text)).transpose();
+        let mut settings = Settings::default();
+        settings.engine = self.engine;
+        settings.end = self.limit(protocol)?.map(Moment::Interaction);
+        settings.stop_at_anomaly = self.stop_at_anomaly;
+        settings.stop_when =
+            condition.map_err(|error| Error::new(format!("--stop-when: {error}")))?;
+        Ok(settings)
     }
 }
 

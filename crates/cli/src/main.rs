@@ -16,6 +16,7 @@ mod run;
 mod table;
 mod trials;
 mod verify;
+mod watch;
 
 use std::process::ExitCode;
 

@@ -38,6 +38,18 @@ impl Condition {
         &self.selectors
     }
 
+    /// The same condition for states that have their names in this field.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_names_in(mut self, field: &str) -> Self {
+        for selector in &mut self.selectors {
+            if let Selector::State(name) = selector {
+                *selector = Selector::Field { name: field.to_owned(), value: std::mem::take(name) };
+            }
+        }
+        self
+    }
+
     /// Whether it holds among `n` agents, of which `totals[i]` match `selectors()[i]`.
     pub fn holds(&self, n: u64, totals: &[u64]) -> bool {
         self.at(n).holds(totals)

@@ -20,8 +20,10 @@ mod any;
 mod error;
 mod kind;
 mod source;
+mod watching;
 
 pub use any::AnyProtocol;
 pub use error::Error;
 pub use kind::State;
 pub use source::Source;
+pub use watching::{AnyPlan, AnyRun, NAME_FIELD};

@@ -11,6 +11,14 @@ pub enum Moment {
     Time(f64),
 }
 
+impl Moment {
+    /// This moment, or the other if there is one and it comes first.
+    #[must_use]
+    pub fn or_earlier(self, other: Option<Self>) -> Self {
+        other.filter(|other| *other < self).unwrap_or(self)
+    }
+}
+
 /// How a run tells the time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Clock {
@@ -35,6 +43,14 @@ impl Clock {
             (Moment::Time(time), _) => time,
             (Moment::Interaction(index), Self::Interactions(n)) => index as f64 / n as f64,
             (Moment::Interaction(_), Self::Continuous) => f64::NAN,
+        }
+    }
+
+    /// The same as an exact time.
+    pub fn exact_time_of(self, moment: Moment) -> Time {
+        match (moment, self) {
+            (Moment::Interaction(index), Self::Interactions(n)) => Time::of_interactions(index, n),
+            _ => Time::meant_by(self.time_of(moment)).unwrap_or_default(),
         }
     }
 

@@ -8,6 +8,7 @@ mod engine;
 mod error;
 mod outcome;
 mod process;
+mod settings;
 mod time;
 
 pub use clock::{Clock, Grid, Moment};
@@ -15,6 +16,7 @@ pub use engine::Engine;
 pub use error::Error;
 pub use outcome::{Anomaly, Change, Checkpoint, Outcome};
 pub use process::{Plan, Process};
+pub use settings::Settings;
 pub use time::Time;
 
 /// The most agents that [`Engine::Agents`] takes. Each needs one to four bytes.

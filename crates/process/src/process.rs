@@ -21,6 +21,9 @@ pub trait Plan: Send + Sync {
     /// Goes on from [`Process::checkpoint`], just as the run that made it did.
     fn relaunch(&self, checkpoint: Checkpoint<Self::State>) -> Result<Self::Run, Error>;
 
+    /// How its runs tell the time.
+    fn clock(&self) -> Clock;
+
     /// The state's name in reports.
     fn state_name(&self, state: &Self::State) -> String;
 
@@ -67,19 +70,21 @@ pub trait Process: Send + Sized {
     ) -> Result<Option<Change<Self::State>>, Error>;
 
     /// Steps on to the next test of a condition that cannot be read ahead: at most 1% further than
-    /// the run has come, or if `exact` to just after the next change.
-    fn step_to_test(&mut self, exact: bool) -> Result<bool, Error> {
-        match self.now() {
-            Moment::Interaction(now) if !exact => {
-                self.step_to(Moment::Interaction(now + (now / 100).max(1)))
-            }
-            Moment::Time(now) if !exact && now > 0.0 => self.step_to(Moment::Time(now * 1.01)),
-            _ => self.step_to_change(None).map(|_| !self.has_ended()),
-        }
+    /// the run has come, or if `exact` to just after the next change. It does not pass `moment`.
+    fn step_to_test(&mut self, exact: bool, moment: Option<Moment>) -> Result<bool, Error> {
+        let next = match self.now() {
+            Moment::Interaction(now) if !exact => Moment::Interaction(now + (now / 100).max(1)),
+            Moment::Time(now) if !exact && now > 0.0 => Moment::Time(now * 1.01),
+            _ => return self.step_to_change(moment).map(|_| !self.has_ended()),
+        };
+        self.step_to(next.or_earlier(moment))
     }
 
     /// An independent run from the same configuration and time, which shares what is compiled.
     fn fork(&self, seed: u64) -> Self;
+
+    /// The moment at which the run is cut off.
+    fn end(&self) -> Option<Moment>;
 
     /// Replaces the moment at which the run is cut off, so that one that was cut off can go on.
     fn set_end(&mut self, end: Option<Moment>);

@@ -57,6 +57,12 @@ impl Time {
         Self(&self.0 * BigUint::from(factor))
     }
 
+    /// How long after `earlier` it is, or 0 if it is not.
+    #[must_use]
+    pub fn since(&self, earlier: &Self) -> Self {
+        Self(&self.0 - &earlier.min(self).0)
+    }
+
     /// How many whole `span`s fit in this time. `span` must not be 0.
     pub fn spans(&self, span: &Self) -> u128 {
         (&self.0 / &span.0).to_integer().to_u128().unwrap_or(u128::MAX)

@@ -168,6 +168,10 @@ impl Process for Run {
         }
     }
 
+    fn end(&self) -> Option<Moment> {
+        self.simulation.end.is_finite().then_some(Moment::Time(self.simulation.end))
+    }
+
     fn set_end(&mut self, end: Option<Moment>) {
         match time_of(end) {
             Ok(end) => self.simulation.end = end,

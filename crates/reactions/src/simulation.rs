@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use headcount_condition::Condition;
 use headcount_core::Output;
-use headcount_process::{Checkpoint, Engine, Error, Outcome, Plan, Process};
+use headcount_process::{Checkpoint, Clock, Engine, Error, Outcome, Plan, Process};
 
 use crate::compiled::Compiled;
 use crate::stop::Stop;
@@ -117,6 +117,10 @@ impl Plan for Simulation {
 
     fn relaunch(&self, checkpoint: Checkpoint<usize>) -> Result<Run, Error> {
         self.resume(checkpoint)
+    }
+
+    fn clock(&self) -> Clock {
+        Clock::Continuous
     }
 
     fn state_name(&self, species: &usize) -> String {

@@ -1,7 +1,7 @@
 //! A protocol's simulation as a [`Plan`], and its run as a [`Process`].
 
 use headcount_core::{Output, Protocol};
-use headcount_process::{Change, Clock, Grid, Moment, Plan, Process};
+use headcount_process::{Change, Clock, Grid, Moment, Plan, Process, Settings};
 
 use crate::{Anomaly, Checkpoint, Condition, Engine, Error, Outcome, Run, Simulation};
 
@@ -15,6 +15,10 @@ impl<P: Protocol> Plan for Simulation<P> {
 
     fn relaunch(&self, checkpoint: Checkpoint<P::State>) -> Result<Run<P>, Error> {
         self.resume(checkpoint)
+    }
+
+    fn clock(&self) -> Clock {
+        Clock::Interactions(self.population())
     }
 
     fn state_name(&self, state: &P::State) -> String {
@@ -38,12 +42,24 @@ impl<P: Protocol> Plan for Simulation<P> {
     }
 }
 
-impl<P: Protocol> Run<P> {
-    fn index_of(&self, moment: Moment) -> u128 {
-        match moment {
-            Moment::Interaction(index) => index,
-            Moment::Time(time) => (time * self.population() as f64) as u128,
+impl<P: Protocol> Simulation<P> {
+    /// Takes all these settings.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with(self, settings: &Settings) -> Self {
+        let mut simulation = self.engine(settings.engine).stop_at_anomaly(settings.stop_at_anomaly);
+        simulation.limit = settings.end.map(|end| index_of(end, simulation.population()));
+        match &settings.stop_when {
+            Some(condition) => simulation.stop_when(condition),
+            None => simulation,
         }
+    }
+}
+
+fn index_of(moment: Moment, population: u64) -> u128 {
+    match moment {
+        Moment::Interaction(index) => index,
+        Moment::Time(time) => (time * population as f64) as u128,
     }
 }
 
@@ -55,7 +71,7 @@ impl<P: Protocol> Process for Run<P> {
     }
 
     fn step_to(&mut self, moment: Moment) -> Result<bool, Error> {
-        self.step_looking(self.index_of(moment), false)?;
+        self.step_looking(index_of(moment, self.population()), false)?;
         Ok(!self.has_ended())
     }
 
@@ -63,15 +79,22 @@ impl<P: Protocol> Process for Run<P> {
         &mut self,
         moment: Option<Moment>,
     ) -> Result<Option<Change<P::State>>, Error> {
-        self.step_looking(moment.map_or(u128::MAX, |moment| self.index_of(moment)), true)
+        self.step_looking(
+            moment.map_or(u128::MAX, |moment| index_of(moment, self.population())),
+            true,
+        )
     }
 
     fn fork(&self, seed: u64) -> Self {
         Run::fork(self, seed)
     }
 
+    fn end(&self) -> Option<Moment> {
+        self.simulation.limit.map(Moment::Interaction)
+    }
+
     fn set_end(&mut self, end: Option<Moment>) {
-        self.set_limit(end.map(|end| self.index_of(end)));
+        self.set_limit(end.map(|end| index_of(end, self.population())));
     }
 
     fn stop_when(&mut self, condition: Option<&Condition>) {

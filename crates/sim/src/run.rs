@@ -22,7 +22,7 @@ const LAST_INTERACTION: u128 = 1 << 127;
 ///
 /// Looking at it between steps never changes what it does next.
 pub struct Run<P: Protocol> {
-    simulation: Simulation<P>,
+    pub(crate) simulation: Simulation<P>,
     checkpoint: Arc<Checkpoint<P::State>>,
     chain: ChainOver<States<P>>,
     pub(crate) driver: Box<Driver>,
@@ -107,7 +107,7 @@ impl<P: Protocol> Run<P> {
             if self.has_ended() {
                 return Ok(false);
             }
-            self.step_to_test(self.simulation.engine == Engine::Jump)?;
+            self.step_to_test(self.simulation.engine == Engine::Jump, None)?;
         }
         Ok(true)
     }

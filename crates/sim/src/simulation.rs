@@ -90,8 +90,11 @@ impl<P: Protocol> Simulation<P> {
     /// has counts 0.
     #[must_use]
     pub fn stop_when(self, condition: &Condition) -> Self {
-        let counts = self.protocol.initial().into_iter().map(|(_, count)| count);
-        Self { goal: Some(Goal::new(condition, counts.fold(0, u64::saturating_add))), ..self }
+        Self { goal: Some(Goal::new(condition, self.population())), ..self }
+    }
+
+    pub(crate) fn population(&self) -> u64 {
+        self.protocol.initial().into_iter().map(|(_, count)| count).fold(0, u64::saturating_add)
     }
 
     /// Runs to the end. Without a limit, that never comes for a protocol that never falls silent.

@@ -82,7 +82,10 @@ pub fn series_key(point: &Point) -> String {
     let plain = |value: &String| value.parse().map_or(value.clone(), |x: f64| x.to_string());
     let given: Vec<_> = (point.given.iter().map(|(name, value)| (name, plain(value)))).collect();
     let limited = point.until_interactions.is_some();
-    format!("{:?}", (point.source(), given, &point.engine, limited, point.stop_at_anomaly))
+    format!(
+        "{:?}",
+        (point.source(), given, &point.engine, limited, point.stop_at_anomaly, &point.stop_when)
+    )
 }
 
 fn chi_squared_p_value(statistic: f64, points: usize) -> Option<f64> {

@@ -17,6 +17,7 @@ mod record;
 mod report;
 mod runner;
 mod seed;
+mod subject;
 mod summary;
 mod tally;
 mod trials;
@@ -24,13 +25,15 @@ mod trials;
 pub use error::Error;
 pub use file::TrialFile;
 pub use fit::{Exponent, Fits, Series};
-pub use headcount_sim::{Engine, Outcome};
+pub use headcount_sim::{Condition, Engine, Outcome};
 pub use interval::{Method, Rate};
 pub use plan::{Shard, Stop};
 pub use point::Point;
 pub use record::{AnomalyRecord, Params, Record};
 pub use report::Report;
 pub use runner::Progress;
+#[doc(hidden)]
+pub use subject::Subject;
 pub use summary::{Ending, FailedTrial, Summary, Times};
 #[doc(hidden)]
 pub use tally::Standing;

@@ -28,6 +28,12 @@ pub struct Point {
     pub until_interactions: Option<u128>,
     /// Whether a trial ends at its first anomaly.
     pub stop_at_anomaly: bool,
+    /// The condition at which a trial stops.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stop_when: Option<String>,
+    /// The time between looks at a trial. It affects which run a seed gives, and not the law.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub every: Option<String>,
 }
 
 impl Point {
@@ -42,6 +48,8 @@ impl Point {
             engine: Engine::default().to_string(),
             until_interactions: None,
             stop_at_anomaly: false,
+            stop_when: None,
+            every: None,
         }
     }
 
@@ -60,7 +68,7 @@ impl Point {
     #[doc(hidden)]
     pub fn identity(&self) -> String {
         let settings = (&self.engine, self.until_interactions, self.stop_at_anomaly);
-        format!("{}{settings:?}", self.input())
+        format!("{}{settings:?}{:?}", self.input(), (&self.stop_when, &self.every))
     }
 
     /// Whether the two points differ at most in how they were written down.

@@ -26,12 +26,15 @@ pub struct Record {
     pub params: Params,
     /// The seed that repeats this run.
     pub seed: u64,
-    /// The number of interactions until silence, or until the run was cut off.
+    /// The number of interactions until silence, or until the run was stopped or cut off.
     pub interactions: u128,
     /// `interactions` divided by `n`.
     pub parallel_time: f64,
     /// Whether the last configuration can never change.
     pub silent: bool,
+    /// Whether a stop condition ended the run.
+    #[serde(default)]
+    pub stopped: bool,
     /// What the last configuration says.
     pub output: Option<Output>,
     /// Whether that is the expected answer, if one is expected.
@@ -67,9 +70,23 @@ impl Record {
         outcome: &Outcome<P::State>,
         wall_seconds: f64,
     ) -> Self {
+        let state_name = |state: &P::State| protocol.state_name(state);
+        Self::with_names(name, params, seed, state_name, outcome, wall_seconds)
+    }
+
+    /// The same for any kind of run.
+    #[doc(hidden)]
+    pub fn with_names<S>(
+        name: &str,
+        params: &Params,
+        seed: u64,
+        state_name: impl Fn(&S) -> String,
+        outcome: &Outcome<S>,
+        wall_seconds: f64,
+    ) -> Self {
         let mut counts = BTreeMap::new();
         for (state, count) in &outcome.counts {
-            *counts.entry(protocol.state_name(state)).or_default() += count;
+            *counts.entry(state_name(state)).or_default() += count;
         }
         Self {
             trial: None,
@@ -80,6 +97,7 @@ impl Record {
             interactions: outcome.interactions,
             parallel_time: outcome.parallel_time(),
             silent: outcome.silent,
+            stopped: outcome.stopped,
             output: outcome.output.clone(),
             correct: outcome.correct,
             passed: None,

@@ -28,6 +28,8 @@ pub struct Summary {
     pub unfinished: u64,
     /// Trials that count as successes only because no answer was expected, as after a tie.
     pub unjudged: u64,
+    /// Trials that the stop condition ended. They are finished, and their time is the hitting time.
+    pub stopped: u64,
     /// The anomalies by cause.
     pub causes: BTreeMap<String, u64>,
     /// The share of trials that fail.

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
+use headcount_watch::Path;
 use serde::Serialize;
 
 use crate::seed::Seeds;
@@ -15,7 +16,10 @@ pub(crate) struct Trial {
     pub time: f64,
     pub cause: Option<Box<str>>,
     pub silent: bool,
+    pub stopped: bool,
     pub verdict: Verdict,
+    /// Its counts over time, for an ensemble.
+    pub path: Option<Box<Path>>,
 }
 
 /// How a trial ended, anomalies aside.
@@ -46,7 +50,9 @@ impl Trial {
             time: record.parallel_time,
             cause: record.anomaly.as_ref().map(|first| (*first.cause).into()),
             silent: record.silent,
+            stopped: record.stopped,
             verdict: Verdict::new(record.silent, record.correct, record.passed),
+            path: None,
         }
     }
 
@@ -59,10 +65,11 @@ impl Trial {
         Standing {
             failed,
             wrong: self.verdict == Verdict::Wrong,
-            unfinished: !failed && self.verdict == Verdict::Unfinished,
+            unfinished: !failed && !self.stopped && self.verdict == Verdict::Unfinished,
             unjudged: !failed && self.verdict == Verdict::Unjudged,
             stopped_at_anomaly: point.stop_at_anomaly && self.cause.is_some(),
             silent: self.silent,
+            stopped: self.stopped,
             parallel_time: self.time,
         }
     }
@@ -79,6 +86,7 @@ pub struct Standing {
     pub unjudged: bool,
     pub stopped_at_anomaly: bool,
     pub silent: bool,
+    pub stopped: bool,
     pub parallel_time: f64,
 }
 
@@ -103,6 +111,7 @@ pub(crate) struct Tally {
     wrong: u64,
     unfinished: u64,
     unjudged: u64,
+    stopped: u64,
     cut_off: u64,
     causes: BTreeMap<String, u64>,
     time_bits: HashMap<u64, u64>,
@@ -118,6 +127,7 @@ impl Tally {
             wrong: 0,
             unfinished: 0,
             unjudged: 0,
+            stopped: 0,
             cut_off: 0,
             causes: BTreeMap::new(),
             time_bits: HashMap::new(),
@@ -141,11 +151,12 @@ impl Tally {
         self.wrong += u64::from(standing.wrong);
         self.unfinished += u64::from(standing.unfinished && !standing.failed);
         self.unjudged += u64::from(standing.unjudged);
+        self.stopped += u64::from(standing.stopped);
         if let Some(cause) = cause {
             *self.causes.entry(cause.to_owned()).or_default() += 1;
         }
         if !standing.stopped_at_anomaly {
-            self.cut_off += u64::from(!standing.silent);
+            self.cut_off += u64::from(!standing.silent && !standing.stopped);
             *self.time_bits.entry(standing.parallel_time.to_bits()).or_default() += 1;
         }
     }
@@ -168,6 +179,7 @@ impl Tally {
             wrong: self.wrong,
             unfinished: self.unfinished,
             unjudged: self.unjudged,
+            stopped: self.stopped,
             causes: self.causes,
             failure_rate: Rate::new(method, self.failures, self.unfinished, self.trials),
             parallel_time: Times::new(times.collect(), self.cut_off),
@@ -202,6 +214,8 @@ pub(crate) struct Prefix {
     pub seeds: Seeds,
     /// The time spent on this point so far, in earlier processes too.
     pub spent_seconds: f64,
+    /// The paths of the trials that were counted, in order, until an ensemble takes them.
+    pub paths: Vec<Path>,
     master_seed: u64,
 }
 
@@ -215,6 +229,7 @@ impl Prefix {
             stop,
             shard,
             spent_seconds: 0.0,
+            paths: Vec::new(),
             master_seed,
         }
     }
@@ -232,6 +247,7 @@ impl Prefix {
         let mut due = Some(trial).filter(|trial| trial.index == self.next);
         while let Some(trial) = due.filter(|_| !self.is_complete()) {
             self.tally.add(&trial, &self.seeds);
+            self.paths.extend(trial.path.map(|path| *path));
             self.next += self.shard.count;
             due = self.waiting.remove(&self.next);
         }

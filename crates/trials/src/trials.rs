@@ -2,14 +2,15 @@
 
 use std::ops::{ControlFlow, Range};
 
-use headcount_core::Protocol;
-use headcount_sim::{Engine, Outcome, Simulation};
+use headcount_process::{Moment, Settings};
+use headcount_sim::{Condition, Engine, Outcome};
+use headcount_watch::{Ensemble, Grouping, Ticks};
 use xxhash_rust::xxh64::xxh64;
 
 use crate::runner::{self, Sink};
 use crate::seed::Seeds;
 use crate::tally::{Prefix, Trial};
-use crate::{Error, Params, Point, Progress, Record, Shard, Stop, Summary, TrialFile};
+use crate::{Error, Params, Point, Progress, Record, Shard, Stop, Subject, Summary, TrialFile};
 
 type SuccessTest<S> = Box<dyn Fn(&Outcome<S>) -> Option<bool> + Send + Sync>;
 
@@ -19,10 +20,11 @@ type SuccessTest<S> = Box<dyn Fn(&Outcome<S>) -> Option<bool> + Send + Sync>;
 /// parameters and the trial's index. Methods that take `watch` call it on the calling thread, some
 /// fifty times a second. If it breaks, trials under way are dropped and the method returns at once
 /// with what it has.
-pub struct Trials<P: Protocol> {
-    pub(crate) protocol: P,
+pub struct Trials<P: Subject> {
+    protocol: P,
     pub(crate) point: Point,
-    engine: Engine,
+    settings: Settings,
+    pub(crate) ticks: Option<Ticks>,
     pub(crate) threads: Option<usize>,
     pub(crate) stack_bytes: Option<usize>,
     pub(crate) success: Option<SuccessTest<P::State>>,
@@ -31,15 +33,15 @@ pub struct Trials<P: Protocol> {
     shard: Shard,
 }
 
-impl<P: Protocol> Trials<P> {
+impl<P: Subject> Trials<P> {
     /// 1000 trials of `protocol` to silence, with master seed 0, on all cores.
     pub fn new(name: impl Into<String>, protocol: P) -> Self {
-        let counts = protocol.initial().into_iter().map(|(_, count)| count);
-        let point = Point::new(name.into(), counts.fold(0, u64::saturating_add));
+        let point = Point::new(name.into(), protocol.size());
         Self {
             protocol,
             point,
-            engine: Engine::default(),
+            settings: Settings::default(),
+            ticks: None,
             threads: None,
             stack_bytes: None,
             success: None,
@@ -73,7 +75,7 @@ impl<P: Protocol> Trials<P> {
     /// The engine of every trial.
     #[must_use]
     pub fn engine(mut self, engine: Engine) -> Self {
-        self.engine = engine;
+        self.settings.engine = engine;
         self.point.engine = engine.to_string();
         self
     }
@@ -81,6 +83,7 @@ impl<P: Protocol> Trials<P> {
     /// Cuts a trial off after this many interactions.
     #[must_use]
     pub fn until_interactions(mut self, limit: u128) -> Self {
+        self.settings.end = Some(Moment::Interaction(limit));
         self.point.until_interactions = Some(limit);
         self
     }
@@ -88,8 +91,32 @@ impl<P: Protocol> Trials<P> {
     /// Whether to end a trial at its first anomaly, and so skip a slow fallback.
     #[must_use]
     pub fn stop_at_anomaly(mut self, stop: bool) -> Self {
+        self.settings.stop_at_anomaly = stop;
         self.point.stop_at_anomaly = stop;
         self
+    }
+
+    /// Ends a trial at the first interaction after which the condition holds. It is then finished.
+    #[must_use]
+    pub fn stop_when(mut self, condition: &Condition) -> Self {
+        self.settings.stop_when = Some(condition.clone());
+        self.point.stop_when = Some(condition.to_string());
+        self
+    }
+
+    /// Looks at each trial at these ticks, for [`run_ensemble`](Self::run_ensemble). They join a
+    /// trial's seed in fixing its run.
+    #[must_use]
+    pub fn every(mut self, ticks: Ticks) -> Self {
+        self.point.every = Some(ticks.step().to_string());
+        self.ticks = Some(ticks);
+        self
+    }
+
+    /// What is simulated, and how.
+    #[doc(hidden)]
+    pub fn subject(&self) -> (&P, &Settings) {
+        (&self.protocol, &self.settings)
     }
 
     /// The master seed.
@@ -160,7 +187,7 @@ impl<P: Protocol> Trials<P> {
         &self,
         watch: impl FnMut(&Progress) -> ControlFlow<()>,
     ) -> Result<Summary, Error> {
-        runner::run(self, self.prefix(self.stop)?, Sink::Nowhere, watch)
+        runner::run(self, self.prefix(self.stop)?, Sink::Nowhere, None, watch)
     }
 
     /// Runs the trials, and also returns the records of those counted, in order.
@@ -195,7 +222,40 @@ impl<P: Protocol> Trials<P> {
         watch: impl FnMut(&Progress) -> ControlFlow<()>,
     ) -> Result<Summary, Error> {
         let (point, prefix) = file.resume(&self.point)?;
-        runner::run(self, prefix, Sink::File { file, point }, watch)
+        runner::run(self, prefix, Sink::File { file, point }, None, watch)
+    }
+
+    /// Runs the trials, into a `file` if there is one, and gathers the counts of those that the
+    /// summary covers at the ticks of [`every`](Self::every).
+    ///
+    /// A file holds no counts over time, so if it has trials already, all are repeated for them.
+    pub fn run_ensemble(
+        &self,
+        groupings: Vec<Grouping>,
+        file: Option<&mut TrialFile>,
+        mut watch: impl FnMut(&Progress) -> ControlFlow<()>,
+    ) -> Result<(Summary, Ensemble), Error> {
+        let ticks = self.ticks.clone();
+        let ticks = ticks.ok_or(Error::Setting("an ensemble needs a time between rows".into()))?;
+        let mut ensemble = Ensemble::new(&self.plan()?, ticks, groupings);
+        let (prefix, sink) = match file {
+            Some(file) => {
+                let (point, prefix) = file.resume(&self.point)?;
+                (prefix, Sink::File { file, point })
+            }
+            None => (self.prefix(self.stop)?, Sink::Nowhere),
+        };
+        if prefix.tally.trials == 0 && prefix.waiting.is_empty() {
+            let summary = runner::run(self, prefix, sink, Some(&mut ensemble), watch)?;
+            return Ok((summary, ensemble));
+        }
+        let shard = prefix.shard;
+        let summary = runner::run(self, prefix, sink, None, &mut watch)?;
+        let counted = Stop::after(shard.index + summary.trials * shard.count);
+        let again =
+            Prefix::new(self.point.clone(), summary.seed.unwrap_or(self.seed), counted, shard);
+        runner::run(self, again, Sink::Nowhere, Some(&mut ensemble), watch)?;
+        Ok((summary, ensemble))
     }
 
     /// The summary of records from [`run_range`](Self::run_range), given in any order.
@@ -216,14 +276,8 @@ impl<P: Protocol> Trials<P> {
         Ok(prefix.summary())
     }
 
-    pub(crate) fn simulation(&self) -> Simulation<&P> {
-        let simulation = Simulation::new(&self.protocol)
-            .engine(self.engine)
-            .stop_at_anomaly(self.point.stop_at_anomaly);
-        match self.point.until_interactions {
-            Some(limit) => simulation.until_interactions(limit),
-            None => simulation,
-        }
+    pub(crate) fn plan(&self) -> Result<P::Plan<'_>, Error> {
+        self.protocol.prepare(&self.settings).map_err(|error| Error::Setting(error.to_string()))
     }
 
     fn prefix(&self, stop: Stop) -> Result<Prefix, Error> {
@@ -237,7 +291,7 @@ impl<P: Protocol> Trials<P> {
         watch: impl FnMut(&Progress) -> ControlFlow<()>,
     ) -> Result<(Summary, Vec<Record>), Error> {
         let mut records = Vec::new();
-        let summary = runner::run(self, prefix, Sink::Memory(&mut records), watch)?;
+        let summary = runner::run(self, prefix, Sink::Memory(&mut records), None, watch)?;
         records.sort_unstable_by_key(|record| record.trial);
         records.truncate(summary.trials as usize);
         Ok((summary, records))

@@ -66,6 +66,8 @@ fn row(
             add(&format!("{symbol}_{field}"), exponent[field].clone());
         }
     }
+    add("stop_when", json!(point.stop_when));
+    add("stopped", json!(summary.stopped));
     for &cause in causes {
         add(&format!("cause_{cause}"), json!(summary.causes.get(cause).unwrap_or(&0)));
     }

@@ -58,12 +58,15 @@ fn failures(summaries: &[Summary], names: &Names) -> String {
     let any = |holds: fn(&Summary) -> bool| summaries.iter().any(holds);
     let shows_ending = any(|summary| summary.ended_by != Ending::Trials);
     let mut columns = vec!["trials", "anomalies", "wrong", "unfinished"];
+    let shows_stopped = any(|summary| summary.point.stop_when.is_some());
+    columns.extend(shows_stopped.then_some("stopped"));
     columns.extend(["failure rate", "95% interval"]);
     columns.extend(shows_ending.then_some("ended by"));
     columns.extend(any(|summary| summary.anomalies > 0).then_some("causes"));
     let table = by_point(summaries, names, &columns, |summary| {
         let counts = [summary.trials, summary.anomalies, summary.wrong, summary.unfinished];
         let mut cells = Vec::from(counts.map(count));
+        cells.extend(shows_stopped.then(|| count(summary.stopped)));
         let rate = summary.failure_rate;
         let [estimate, low, high] = [rate.estimate, rate.low, rate.high].map(|x| significant(x, 3));
         cells.push(if summary.failures == 0 { format!("≤ {high}") } else { estimate });

@@ -7,19 +7,19 @@ use std::time::Instant;
 
 use headcount_core::Protocol;
 use headcount_model::{AnyProtocol, State};
-use headcount_sim::{Anomaly, Checkpoint};
+use headcount_process::{Anomaly, Checkpoint, Moment, Settings};
+use headcount_watch::{History, Ticks};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::history::History;
+use super::migration::FirstHistory;
 use super::profile::Profile;
-use crate::args::SimulationArgs;
 use crate::error::{Error, Result, bail};
 use crate::files::ExclusiveFile;
 use crate::{files, format, output};
 
 const FORMAT: &str = "headcount-checkpoint";
-const FORMAT_VERSION: u64 = 1;
+const FORMAT_VERSION: u64 = 2;
 const THIS_VERSION: &str = env!("CARGO_PKG_VERSION");
 /// After a save, the run works at least this many times as long before the next.
 const WORK_PER_SAVE: u32 = 20;
@@ -31,14 +31,17 @@ struct Header {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Contents {
+pub struct Contents<H = History<State>> {
     format: String,
     version: u64,
     written_by: String,
     pub experiment: Experiment,
     restart: Restart,
     pub profile: Profile,
-    pub history: Option<History>,
+    pub history: Option<H>,
+    /// The most rows of the history.
+    #[serde(default)]
+    pub samples: usize,
     /// The hashes of the histories and plots that this run wrote, and so may replace.
     outputs: Vec<String>,
 }
@@ -54,6 +57,8 @@ pub struct Experiment {
     engine: String,
     until_interactions: Option<u128>,
     stop_at_anomaly: bool,
+    stop_when: Option<String>,
+    every: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -66,17 +71,27 @@ struct Restart {
 }
 
 impl Experiment {
-    pub fn new(protocol: &AnyProtocol, args: &SimulationArgs, seed: u64) -> Result<Self> {
-        Ok(Self {
+    pub fn new(
+        protocol: &AnyProtocol,
+        settings: &Settings,
+        ticks: Option<&Ticks>,
+        seed: u64,
+    ) -> Self {
+        Self {
             protocol: protocol.name().to_owned(),
             fingerprint: protocol.fingerprint(),
             n: protocol.population(),
             params: protocol.params(),
             seed,
-            engine: args.engine.to_string(),
-            until_interactions: args.limit(protocol)?,
-            stop_at_anomaly: args.stop_at_anomaly,
-        })
+            engine: settings.engine.to_string(),
+            until_interactions: match settings.end {
+                Some(Moment::Interaction(limit)) => Some(limit),
+                _ => None,
+            },
+            stop_at_anomaly: settings.stop_at_anomaly,
+            stop_when: settings.stop_when.as_ref().map(ToString::to_string),
+            every: ticks.map(|ticks| ticks.step().to_string()),
+        }
     }
 
     /// What this stored experiment has that keeps `wanted` from continuing it.
@@ -96,9 +111,37 @@ impl Experiment {
         } else if self.stop_at_anomaly != wanted.stop_at_anomaly {
             let no = if self.stop_at_anomaly { "" } else { "no " };
             format!("{no}--stop-at-anomaly")
+        } else if self.stop_when != wanted.stop_when {
+            option("--stop-when", self.stop_when.as_deref())
+        } else if self.every != wanted.every {
+            option("--every", self.every.as_deref())
         } else {
             return None;
         })
+    }
+}
+
+fn option(name: &str, value: Option<&str>) -> String {
+    value.map_or(format!("no {name}"), |value| format!("{name} {}", format::shell_word(value)))
+}
+
+impl Contents<FirstHistory> {
+    fn upgrade(self) -> Contents {
+        let Self { format, written_by, experiment, restart, profile, history, outputs, .. } = self;
+        let samples = history.as_ref().map_or(0, |history| history.max_samples);
+        let history = history.map(|history| history.upgrade(experiment.n));
+        let version = FORMAT_VERSION;
+        Contents {
+            format,
+            version,
+            written_by,
+            experiment,
+            restart,
+            profile,
+            history,
+            samples,
+            outputs,
+        }
     }
 }
 
@@ -113,15 +156,18 @@ impl Contents {
         let Some(header) = header.filter(|header| header.format == FORMAT) else {
             bail!("{name} is not a checkpoint, or is damaged; give --checkpoint another name");
         };
-        if header.version != FORMAT_VERSION {
+        if !(1..=FORMAT_VERSION).contains(&header.version) {
             bail!(
-                "{name} has format version {}, and this headcount reads {FORMAT_VERSION}; upgrade it",
+                "{name} has format version {}, and this headcount reads up to {FORMAT_VERSION}; upgrade it",
                 header.version
             );
         }
         reader.rewind().map_err(|error| Error::file("read", path, error))?;
-        let contents: Self =
-            serde_json::from_reader(reader).map_err(|error| damaged(path, error))?;
+        let contents: serde_json::Result<Self> = match header.version {
+            1 => serde_json::from_reader(reader).map(Contents::upgrade),
+            _ => serde_json::from_reader(reader),
+        };
+        let contents = contents.map_err(|error| damaged(path, error))?;
         if !contents.history.as_ref().is_none_or(History::is_consistent) {
             return Err(damaged(path, "its history is inconsistent"));
         }
@@ -165,7 +211,9 @@ impl Contents {
         let stream = u64::from_str_radix(&restart.stream, 16).map_err(|e| damaged(path, e))?;
         let anomaly = restart.anomaly.clone();
         let anomaly = anomaly.map(|(cause, interaction)| Anomaly::new(cause, interaction));
-        Ok(Checkpoint::new(counts, restart.interactions, anomaly, stream))
+        let mut point = Checkpoint::new(counts, restart.interactions, anomaly, stream);
+        point.run_seed = Some(self.experiment.seed);
+        Ok(point)
     }
 
     /// Whether the file at `path` is, byte for byte, one that this run wrote.
@@ -190,6 +238,7 @@ fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
 pub struct Saver {
     file: ExclusiveFile,
     experiment: Experiment,
+    samples: usize,
     /// What the file holds.
     contents: Option<Contents>,
     /// The latest restart point that was saved or passed over.
@@ -201,6 +250,7 @@ impl Saver {
     pub fn new(
         file: ExclusiveFile,
         experiment: Experiment,
+        samples: usize,
         mut contents: Option<Contents>,
     ) -> Self {
         if let Some(contents) = &mut contents {
@@ -209,6 +259,7 @@ impl Saver {
         Self {
             file,
             experiment,
+            samples,
             seen: contents.as_ref().map(|old| old.restart.interactions),
             contents,
             rests_until: Instant::now(),
@@ -226,7 +277,7 @@ impl Saver {
         protocol: &AnyProtocol,
         point: &Checkpoint<State>,
         profile: Profile,
-        history: Option<History>,
+        history: Option<History<State>>,
     ) -> Result<()> {
         let started = Instant::now();
         let named = |(state, count): &(State, u64)| (protocol.state_name(state), *count);
@@ -243,6 +294,7 @@ impl Saver {
             },
             profile,
             history,
+            samples: self.samples,
             outputs: self.contents.take().map(|old| old.outputs).unwrap_or_default(),
         });
         self.write()?;

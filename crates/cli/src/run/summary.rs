@@ -60,7 +60,12 @@ fn facts(protocol: &AnyProtocol, seed: u64, outcome: &Outcome<State>, profile: &
     let mut table = Table::default();
     table.fact("protocol", format::title(protocol));
     table.fact("seed", seed);
-    let ending = if outcome.silent { "silent" } else { "stopped, not silent" };
+    let ending = match (outcome.stopped, outcome.silent) {
+        (true, true) => "the condition holds, and silent",
+        (true, false) => "the condition holds",
+        (false, true) => "silent",
+        (false, false) => "stopped, not silent",
+    };
     table.fact("ended", ending);
     table.fact("parallel time", time(outcome.interactions));
     table.fact("interactions", count(outcome.interactions));

@@ -1,5 +1,6 @@
 //! `headcount trials`.
 
+mod ensemble;
 mod sweep;
 
 use std::path::PathBuf;
@@ -14,7 +15,9 @@ use crate::args::{self, ProtocolArgs, SimulationArgs};
 use crate::error::{Result, bail};
 use crate::interrupt::Interrupt;
 use crate::reminder::Reminder;
+use crate::watch::WatchArgs;
 use crate::{files, format, output, progress, report};
+use ensemble::Gathering;
 
 const BAR_LENGTH: u64 = 1_000_000;
 
@@ -42,13 +45,20 @@ pub struct Args {
     /// Run only the trials whose index is I modulo N; I counts from 0
     #[arg(long, value_name = "I/N", allow_hyphen_values = true)]
     shard: Option<Shard>,
+    #[command(flatten)]
+    watch: WatchArgs,
     /// Print one JSON object for each point
     #[arg(long)]
     json: bool,
 }
 
 pub fn execute(args: &Args) -> Result<ExitCode> {
-    let points = sweep::expand(&args.protocol, &args.simulation)?;
+    let mut points = sweep::expand(&args.protocol, &args.simulation)?;
+    if let Some((ticks, text)) = args.watch.ticks()?.zip(args.watch.every.as_ref()) {
+        let watched = |trials: Trials<_>| trials.every(ticks.clone()).given("--every", text);
+        points = points.into_iter().map(watched).collect();
+    }
+    let mut gathering = Gathering::plan(&args.watch, &points, args.out.as_deref())?;
     let stop = args.stop()?;
     let shard = args.shard.unwrap_or_default();
     if let Some(path) = &args.out {
@@ -84,10 +94,11 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
         }
     });
     let mut summaries = Vec::new();
-    let result = run_all(trials, file.as_mut(), &interrupt, &mut summaries);
+    let result = run_all(trials, file.as_mut(), gathering.as_mut(), &interrupt, &mut summaries);
     // What was finished before an error is still worth having.
+    let written = gathering.map(|gathering| gathering.write(&args.watch, seed));
     report::print(&summaries, args.json)?;
-    result?;
+    result.and(written.transpose())?;
     let Some(status) = interrupt.status() else {
         return Ok(ExitCode::SUCCESS);
     };
@@ -128,6 +139,7 @@ impl Args {
 fn run_all(
     points: impl ExactSizeIterator<Item = Trials<AnyProtocol>>,
     mut file: Option<&mut TrialFile>,
+    mut gathering: Option<&mut Gathering>,
     interrupt: &Interrupt,
     summaries: &mut Vec<Summary>,
 ) -> Result<()> {
@@ -156,9 +168,10 @@ fn run_all(
             bar.set_message(format!("{failed} of {done} failed{place}: {name}"));
             interrupt.flow()
         };
-        summaries.push(match file.as_deref_mut() {
-            Some(file) => trials.run_into(file, watch)?,
-            None => trials.run_watched(watch)?,
+        summaries.push(match (gathering.as_deref_mut(), file.as_deref_mut()) {
+            (Some(gathering), file) => gathering.run(&trials, file, watch)?,
+            (None, Some(file)) => trials.run_into(file, watch)?,
+            (None, None) => trials.run_watched(watch)?,
         });
         if interrupt.flow().is_break() {
             break;

@@ -65,9 +65,10 @@ fn point(
     args: &ProtocolArgs,
     simulation: &SimulationArgs,
 ) -> Result<Trials<AnyProtocol>> {
+    let settings = simulation.settings(&protocol)?;
     if simulation.engine == Engine::Agents && protocol.population() > MAX_AGENT_ARRAY {
         // The simulator words the refusal.
-        simulation.simulation(protocol.clone())?.start()?;
+        protocol.plan(&settings)?.start()?;
     }
     let limit = simulation.limit(&protocol)?;
     let mut trials = Trials::new(protocol.name(), protocol.clone())
@@ -82,6 +83,9 @@ fn point(
     }
     if let Some((limit, time)) = limit.zip(simulation.until.as_ref()) {
         trials = trials.until_interactions(limit).given("--until", time);
+    }
+    if let Some((condition, text)) = settings.stop_when.zip(simulation.stop_when.as_ref()) {
+        trials = trials.stop_when(&condition).given("--stop-when", text);
     }
     Ok(trials)
 }

@@ -71,6 +71,12 @@ impl Builtin {
         self.staged().map(McPlus::stages)
     }
 
+    /// For an MC+ protocol, all values of one of its [`Protocol::fields`], if they can be listed.
+    #[doc(hidden)]
+    pub fn field_values(&self, field: &str) -> Option<Vec<String>> {
+        self.staged()?.field_values(field)
+    }
+
     /// The inverse of [`Protocol::state_name`].
     pub fn parse_state(&self, name: &str) -> Option<State> {
         match &self.kind {

@@ -8,6 +8,7 @@ use super::risk::Stages;
 use super::{Agent, Fallback, Halt, Input, names};
 use crate::{Error, ParseState};
 
+const ROLES: [&str; 2] = ["follower", "leader"];
 const FALLBACK: &str = "fallback";
 const FALLBACK_PREFIX: &str = "fallback/";
 
@@ -61,6 +62,19 @@ impl<F: Protocol> McPlus<F> {
     /// The number of rounds of all stages.
     pub fn rounds(&self) -> usize {
         self.clock.slots.len()
+    }
+
+    /// All values of a field, except of `value`, whose values depend on the stage.
+    pub(crate) fn field_values(&self, field: &str) -> Option<Vec<String>> {
+        let slots = &self.clock.slots;
+        let mut values: Vec<String> = match field {
+            "stage" => slots.iter().map(|slot| slot.stage.name().to_owned()).collect(),
+            "round" => (0..slots.len()).map(|round| round.to_string()).collect(),
+            "role" => ROLES.map(str::to_owned).into(),
+            _ => return None,
+        };
+        values.push(FALLBACK.to_owned());
+        Some(values)
     }
 
     /// The stage of the latest round that has begun, and the share of the rounds before it.
@@ -188,7 +202,7 @@ impl<F: Protocol> Protocol for McPlus<F> {
             State::Fast(agent) => (
                 self.clock.slot(agent.round).stage.name(),
                 agent.round.to_string(),
-                if agent.leader { "leader" } else { "follower" },
+                ROLES[usize::from(agent.leader)],
                 agent.local.to_string(),
             ),
             State::Slow(state) => {

@@ -6,7 +6,7 @@ use super::lines::write_line;
 use crate::{Point, Record, Shard, Stop};
 
 pub(crate) const FORMAT: &str = "headcount-trials";
-pub(crate) const VERSION: u64 = 1;
+pub(crate) const VERSION: u64 = 2;
 
 /// Describes the trial lines that follow it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -23,9 +23,11 @@ pub(crate) struct Header {
 
 impl Header {
     pub fn new(seed: u64, shard: Shard, stop: Stop, points: Vec<Point>) -> Self {
+        // A reader of version 1 would overlook these settings, and can read all other files.
+        let needs_second = points.iter().any(|p| p.stop_when.is_some() || p.every.is_some());
         Self {
             format: FORMAT.to_owned(),
-            version: VERSION,
+            version: if needs_second { VERSION } else { 1 },
             headcount: env!("CARGO_PKG_VERSION").to_owned(),
             seed,
             shard,

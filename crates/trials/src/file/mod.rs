@@ -131,6 +131,7 @@ pub fn difference(stored: Experiment, wanted: Experiment) -> Option<String> {
         Some(limit) => format!("{limit} interactions"),
         None => "silence".to_owned(),
     };
+    let text = |setting: &Option<String>| setting.clone().unwrap_or_else(|| "none".to_owned());
     let at_anomaly = |point: &Point| {
         if point.stop_at_anomaly { "to stop" } else { "to go on" }
     };
@@ -138,6 +139,8 @@ pub fn difference(stored: Experiment, wanted: Experiment) -> Option<String> {
         (Some(a), Some(b)) if a.input() == b.input() => {
             contrast("engine", a.engine.clone(), b.engine.clone())
                 .or_else(|| contrast("end of a trial", limit(&a), limit(&b)))
+                .or_else(|| contrast("stop condition", text(&a.stop_when), text(&b.stop_when)))
+                .or_else(|| contrast("time between rows", text(&a.every), text(&b.every)))
                 .or_else(|| {
                     contrast("rule at an anomaly", at_anomaly(&a).into(), at_anomaly(&b).into())
                 })

@@ -34,6 +34,8 @@ pub(crate) struct TrialLine {
     seed: u64,
     parallel_time: f64,
     silent: bool,
+    #[serde(default)]
+    stopped: bool,
     // Naming a function makes the key required, although its value may be null.
     #[serde(deserialize_with = "Option::deserialize")]
     correct: Option<bool>,
@@ -88,7 +90,9 @@ impl Section {
             time: line.parallel_time,
             cause: line.anomaly.map(|anomaly| anomaly.cause.into()),
             silent: line.silent,
+            stopped: line.stopped,
             verdict: Verdict::new(line.silent, line.correct, line.passed),
+            path: None,
         });
     }
 }

@@ -12,10 +12,10 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 use std::{mem, thread};
 
-use headcount_core::Protocol;
+use headcount_watch::Ensemble;
 
 use crate::tally::Prefix;
-use crate::{Error, Record, Summary, TrialFile, Trials};
+use crate::{Error, Record, Subject, Summary, TrialFile, Trials};
 use worker::{Finished, HaltOnPanic, Job, Outbox};
 
 const MAX_THREADS: usize = 4096;
@@ -41,11 +41,12 @@ pub(crate) enum Sink<'a> {
     File { file: &'a mut TrialFile, point: usize },
 }
 
-/// Runs the trials that `prefix` lacks.
-pub(crate) fn run<P: Protocol>(
+/// Runs the trials that `prefix` lacks, and adds those that count to the `ensemble`.
+pub(crate) fn run<P: Subject>(
     trials: &Trials<P>,
     mut prefix: Prefix,
     mut sink: Sink<'_>,
+    mut ensemble: Option<&mut Ensemble>,
     mut watch: impl FnMut(&Progress) -> ControlFlow<()>,
 ) -> Result<Summary, Error> {
     let threads = thread_count(trials.threads, &prefix)?;
@@ -59,7 +60,7 @@ pub(crate) fn run<P: Protocol>(
     let pool = pool.build().map_err(|cause| {
         Error::Setting(format!("cannot start {threads} threads: {cause}; use fewer"))
     })?;
-    let job = Job::new(trials, &prefix, &sink);
+    let job = Job::new(trials, &prefix, &sink)?;
     let outboxes: Vec<Outbox> = (0..threads).map(|_| Outbox::default()).collect();
     let mut spares: Vec<Finished> = (0..threads).map(|_| Finished::default()).collect();
     let mut first_error = None;
@@ -69,8 +70,9 @@ pub(crate) fn run<P: Protocol>(
         let (sender, errors) = mpsc::channel();
         for outbox in &outboxes {
             let (job, sender) = (&job, sender.clone());
+            let tracker = ensemble.as_deref().map(Ensemble::tracker);
             scope.spawn(move |_| {
-                if let Err(error) = job.work(outbox) {
+                if let Err(error) = job.work(outbox, tracker) {
                     // Only a caller that is already unwinding has hung up.
                     sender.send(error).ok();
                 }
@@ -90,6 +92,11 @@ pub(crate) fn run<P: Protocol>(
                 first_error.get_or_insert(error);
                 // Nothing may follow a line that was written in part.
                 sink = Sink::Nowhere;
+            }
+            if let Some(ensemble) = ensemble.as_deref_mut()
+                && let Err(error) = prefix.paths.drain(..).try_for_each(|path| ensemble.add(&path))
+            {
+                first_error.get_or_insert(Error::Setting(error.to_string()));
             }
             let halt = job.halted.load(Relaxed)
                 || first_error.is_some()

@@ -7,23 +7,27 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Instant;
 
-use headcount_core::Protocol;
-use headcount_sim::{Outcome, Simulation};
+use headcount_process::{Outcome, Plan, Process};
+use headcount_watch::{Pace, Path, Tracker};
 
 use super::{Sink, TICK};
 use crate::file::write_trial;
 use crate::seed::Seeds;
 use crate::tally::{Prefix, Trial, Verdict};
-use crate::{Error, Record, Stop, Trials};
+use crate::{Error, Record, Stop, Subject, Trials};
 
 /// A worker pauses at this many uncollected trials, so that a slow disk cannot fill the memory.
 const OUTBOX_TRIALS: usize = 50_000;
+/// The same for trials that bring their counts over time.
+const OUTBOX_PATHS: usize = 500;
 /// A worker claims as many trials at once as it expects to finish in this time.
 const CLAIM_SECONDS: f64 = 1e-4;
 const MAX_CLAIM: u64 = 64;
 /// After this many trials a worker compiles its own table, which by then costs next to nothing.
 /// Short trials would otherwise contend for the reference counts of the shared one.
 const TRIALS_ON_SHARED_TABLE: u64 = 1000;
+
+type Ended<S> = (Outcome<S>, Option<Box<Path>>);
 
 /// The form in which workers hand records over.
 #[derive(Clone, Copy)]
@@ -67,9 +71,9 @@ impl Drop for HaltOnPanic<'_> {
 }
 
 /// What the workers share.
-pub(super) struct Job<'a, P: Protocol> {
+pub(super) struct Job<'a, P: Subject> {
     trials: &'a Trials<P>,
-    simulation: Simulation<&'a P>,
+    plan: P::Plan<'a>,
     seeds: Seeds,
     stop: Stop,
     stride: u64,
@@ -82,11 +86,11 @@ pub(super) struct Job<'a, P: Protocol> {
     spent_before: f64,
 }
 
-impl<'a, P: Protocol> Job<'a, P> {
-    pub fn new(trials: &'a Trials<P>, prefix: &Prefix, sink: &Sink) -> Self {
-        Self {
+impl<'a, P: Subject> Job<'a, P> {
+    pub fn new(trials: &'a Trials<P>, prefix: &Prefix, sink: &Sink) -> Result<Self, Error> {
+        Ok(Self {
             trials,
-            simulation: trials.simulation(),
+            plan: trials.plan()?,
             seeds: prefix.seeds,
             stop: prefix.stop,
             stride: prefix.shard.count,
@@ -100,7 +104,7 @@ impl<'a, P: Protocol> Job<'a, P> {
             halted: AtomicBool::new(false),
             started: Instant::now(),
             spent_before: prefix.spent_seconds,
-        }
+        })
     }
 
     pub fn spent_seconds(&self) -> f64 {
@@ -122,9 +126,14 @@ impl<'a, P: Protocol> Job<'a, P> {
         Some(first..after(first).min(end))
     }
 
-    pub fn work(&self, outbox: &Outbox) -> Result<(), Error> {
+    pub fn work(
+        &self,
+        outbox: &Outbox,
+        mut tracker: Option<Tracker<P::State>>,
+    ) -> Result<(), Error> {
         let _guard = HaltOnPanic(&self.halted);
-        let mut simulation = self.simulation.clone();
+        let mut own_plan = None;
+        let most_waiting = if tracker.is_some() { OUTBOX_PATHS } else { OUTBOX_TRIALS };
         // The clock as stored with the last trial, so that a file shows when its budget was spent.
         let mut spent_seconds = self.spent_before;
         let (mut claim_size, mut done) = (1, 0);
@@ -135,51 +144,68 @@ impl<'a, P: Protocol> Job<'a, P> {
                     continue;
                 }
                 if done == TRIALS_ON_SHARED_TABLE {
-                    simulation = self.trials.simulation();
+                    own_plan = Some(self.trials.plan()?);
                 }
                 done += 1;
                 let seed = self.seeds.of(index);
-                simulation = simulation.seed(seed);
+                let plan = own_plan.as_ref().unwrap_or(&self.plan);
                 let began = self.spent_seconds();
-                let outcome = self.simulate(&simulation).map_err(|source| Error::Trial {
-                    trial: index,
-                    seed,
-                    source,
-                })?;
-                let Some(outcome) = outcome else {
+                let outcome = self
+                    .simulate(plan, seed, tracker.as_mut())
+                    .map_err(|source| Error::Trial { trial: index, seed, source })?;
+                let Some((outcome, path)) = outcome else {
                     return Ok(());
                 };
                 spent_seconds = self.spent_seconds();
-                self.deliver(outbox, index, &outcome, began..spent_seconds);
+                self.deliver(outbox, index, &outcome, path, began..spent_seconds);
             }
             claim_size = if spent_seconds - claimed_at < CLAIM_SECONDS {
                 (2 * claim_size).min(MAX_CLAIM)
             } else {
                 claim_size.div_ceil(2)
             };
-            while outbox.open().trials.len() >= OUTBOX_TRIALS && !self.halted.load(Relaxed) {
+            while outbox.open().trials.len() >= most_waiting && !self.halted.load(Relaxed) {
                 thread::sleep(TICK / 10);
             }
         }
         Ok(())
     }
 
-    /// The outcome, unless the job is halted first.
+    /// The outcome, with its path if there is a `tracker`, unless the job is halted first.
     fn simulate(
         &self,
-        simulation: &Simulation<&P>,
-    ) -> Result<Option<Outcome<P::State>>, headcount_sim::Error> {
-        let mut run = simulation.start()?;
-        while !self.halted.load(Relaxed) {
-            if !run.step()? {
-                return Ok(Some(run.outcome()));
+        plan: &P::Plan<'a>,
+        seed: u64,
+        tracker: Option<&mut Tracker<P::State>>,
+    ) -> Result<Option<Ended<P::State>>, headcount_sim::Error> {
+        let mut run = plan.launch(seed)?;
+        let is_halted = || self.halted.load(Relaxed);
+        if let Some(tracker) = tracker.filter(|_| !is_halted()) {
+            let path = tracker.follow(plan, &mut run, is_halted)?;
+            return Ok(path.map(|path| (run.outcome(), Some(Box::new(path)))));
+        }
+        let mut pace = Pace::new(self.trials.ticks.as_ref());
+        while !is_halted() {
+            let goes_on = match pace.due(&run) {
+                Some(due) => run.step_to(due)?,
+                None => run.step()?,
+            };
+            if !goes_on {
+                return Ok(Some((run.outcome(), None)));
             }
         }
         Ok(None)
     }
 
-    fn deliver(&self, outbox: &Outbox, index: u64, outcome: &Outcome<P::State>, clock: Range<f64>) {
-        let Trials { point, protocol, success, .. } = self.trials;
+    fn deliver(
+        &self,
+        outbox: &Outbox,
+        index: u64,
+        outcome: &Outcome<P::State>,
+        path: Option<Box<Path>>,
+        clock: Range<f64>,
+    ) {
+        let Trials { point, success, .. } = self.trials;
         let passed = success.as_ref().and_then(|test| test(outcome));
         let trial = Trial {
             index,
@@ -187,13 +213,16 @@ impl<'a, P: Protocol> Job<'a, P> {
             cause: outcome.anomaly.as_ref().map(|first| (*first.cause).into()),
             silent: outcome.silent,
             verdict: Verdict::new(outcome.silent, outcome.correct, passed),
+            stopped: outcome.stopped,
+            path,
         };
         let record = || {
             let (seed, seconds) = (self.seeds.of(index), to_microseconds(clock.end - clock.start));
+            let name = |state: &P::State| self.plan.state_name(state);
             Record {
                 trial: Some(index),
                 passed,
-                ..Record::new(&point.protocol, &point.params, seed, protocol, outcome, seconds)
+                ..Record::with_names(&point.protocol, &point.params, seed, name, outcome, seconds)
             }
         };
         // Naming states runs the user's code, which must not happen while the outbox is locked.

@@ -1,0 +1,70 @@
+//! The `--history` and `--plot` of `headcount trials`.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use headcount_model::AnyProtocol;
+use headcount_trials::{Progress, Summary, TrialFile, Trials};
+use headcount_watch::{Ensemble, Grouping};
+
+use crate::error::{Result, bail};
+use crate::watch::{self, WatchArgs, bands, csv};
+use crate::{format, output};
+
+/// The ensemble of the one point that is run.
+pub struct Gathering {
+    title: String,
+    groupings: Vec<Grouping>,
+    ensemble: Option<Ensemble>,
+}
+
+impl Gathering {
+    /// `None` if no file is asked for. It checks, before any work, that those can be written.
+    pub fn plan(
+        args: &WatchArgs,
+        points: &[Trials<AnyProtocol>],
+        out: Option<&Path>,
+    ) -> Result<Option<Self>> {
+        let protocol = match points {
+            _ if !args.wants_files() => return Ok(None),
+            _ if args.every.is_none() => {
+                bail!("trials are compared at common times; give their spacing, as in --every 1")
+            }
+            [trials] => trials.subject().0,
+            _ => bail!("--history and --plot show one point; give one value for -n and each -p"),
+        };
+        let mut taken = protocol.path().into_iter().chain(out).collect();
+        args.check_outputs(&mut taken, |_| false)?;
+        let (title, groupings) = (format::title(protocol), args.groupings(protocol)?);
+        Ok(Some(Self { title, groupings, ensemble: None }))
+    }
+
+    pub fn run(
+        &mut self,
+        trials: &Trials<AnyProtocol>,
+        file: Option<&mut TrialFile>,
+        watch: impl FnMut(&Progress) -> ControlFlow<()>,
+    ) -> Result<Summary> {
+        let (summary, ensemble) = trials.run_ensemble(self.groupings.clone(), file, watch)?;
+        if ensemble.trials() < summary.trials.max(1) {
+            output::warn("no history is written, since it was not gathered in full");
+        } else {
+            self.ensemble = Some(ensemble);
+        }
+        Ok(summary)
+    }
+
+    pub fn write(self, args: &WatchArgs, seed: u64) -> Result<()> {
+        let Some(ensemble) = self.ensemble else { return Ok(()) };
+        if let Some(path) = &args.history {
+            watch::write(path, &csv::ensemble(&ensemble)?, args.force)?;
+        }
+        if let Some(path) = &args.plot {
+            let trials = format::count(ensemble.trials());
+            let title =
+                format!("{}, seed {seed}: mean and 5% to 95% of {trials} trials", self.title);
+            watch::write(path, bands::to_svg(&ensemble, &title)?.as_bytes(), args.force)?;
+        }
+        Ok(())
+    }
+}

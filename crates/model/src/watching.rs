@@ -1,0 +1,144 @@
+//! Conditions and groupings as users type them, checked against a protocol's states.
+
+use headcount_condition::{Condition, Selector};
+use headcount_core::{Protocol, reachable_states};
+use headcount_process::{Error, Settings};
+use headcount_sim::{Run, Simulation};
+use headcount_watch::Grouping;
+
+use crate::{AnyProtocol, State};
+
+/// The simulation of whatever a user has named. Drive it as a `Plan`.
+pub type AnyPlan = Simulation<AnyProtocol>;
+/// Its run. Drive it as a `Process`.
+pub type AnyRun = Run<AnyProtocol>;
+
+/// A caller's protocol whose states are numbered may give their names for conditions in this field.
+pub const NAME_FIELD: &str = "__name__";
+
+/// Protocols with no more states than this are shown state by state.
+const FEW_STATES: usize = 16;
+/// The names in a condition are checked against all states, if there are no more than this.
+const CHECKED_STATES: usize = 256;
+
+impl AnyProtocol {
+    /// Its simulation with these settings.
+    pub fn plan(&self, settings: &Settings) -> Result<AnyPlan, Error> {
+        Ok(Simulation::new(self.clone()).with(settings))
+    }
+
+    /// Reads a condition, and refuses a name that no state is found to have.
+    pub fn condition(&self, text: &str) -> Result<Condition, Error> {
+        let listed = self.declared_states().or_else(|| reachable_states(self, CHECKED_STATES).ok());
+        let known = listed.clone().unwrap_or_else(|| self.initial_states());
+        let names: Vec<String> = known.iter().map(|state| self.typed_name(state)).collect();
+        let is_numbered = known.iter().any(|state| self.given_name(state).is_some());
+        let is_state = |name: &str| {
+            names.iter().any(|known| known == name)
+                || !is_numbered && self.parse_state(name).is_some()
+        };
+        let refuse =
+            |problem: String| Error::Setting(format!("in the condition `{text}`: {problem}"));
+        let condition =
+            Condition::parse_among(text, &is_state).map_err(|e| refuse(e.to_string()))?;
+        if condition.selectors().is_empty() {
+            return Err(refuse("it names no state; compare a count, as in A >= 10".into()));
+        }
+        // A caller's states that cannot be listed may yet turn out to have any name.
+        let can_tell = listed.is_some() || !is_numbered;
+        for selector in condition.selectors().iter().filter(|_| can_tell) {
+            match selector {
+                Selector::State(name) if !is_state(name) => {
+                    return Err(refuse(format!(
+                        "there is no state `{name}`; {}",
+                        hint(name, names)
+                    )));
+                }
+                Selector::Field { name, value } => {
+                    self.check_field(name, value, listed.as_deref()).map_err(refuse)?;
+                }
+                _ => {}
+            }
+        }
+        Ok(if is_numbered { condition.with_names_in(NAME_FIELD) } else { condition })
+    }
+
+    /// The groupings that are `requested`, as in `stage+role`, or else those that suit it.
+    pub fn groupings(&self, requested: &[String]) -> Result<Vec<Grouping>, Error> {
+        let fields = self.field_names(&self.initial_states());
+        let mut texts: Vec<&str> = requested.iter().map(String::as_str).collect();
+        if texts.is_empty() {
+            if fields.is_empty() || reachable_states(self, FEW_STATES).is_ok() {
+                return Ok(vec![Grouping::by_state()]);
+            }
+            texts.clone_from(&fields);
+        }
+        let mut groupings = Vec::new();
+        for text in texts {
+            let grouping = Grouping::parse(text, &fields)?;
+            if !groupings.contains(&grouping) {
+                groupings.push(grouping);
+            }
+        }
+        Ok(groupings)
+    }
+
+    fn check_field(
+        &self,
+        field: &str,
+        value: &str,
+        listed: Option<&[State]>,
+    ) -> Result<(), String> {
+        let fields = self.field_names(listed.unwrap_or(&self.initial_states()));
+        if !fields.contains(&field) {
+            let names = fields.into_iter().map(str::to_owned).collect();
+            return Err(format!("the states have no field `{field}`; {}", hint(field, names)));
+        }
+        let of_states = listed.map(|states| {
+            let all = states.iter().flat_map(|state| self.fields(state));
+            all.filter(|(name, _)| *name == field).map(|(_, value)| value).collect()
+        });
+        match of_states.or_else(|| self.as_builtin()?.field_values(field)) {
+            Some(values) if !values.iter().any(|known| known == value) => {
+                Err(format!("no state has {field}={value}; {}", hint(value, values)))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn initial_states(&self) -> Vec<State> {
+        self.initial().into_iter().map(|(state, _)| state).collect()
+    }
+
+    fn given_name(&self, state: &State) -> Option<String> {
+        self.fields(state).into_iter().find(|(name, _)| *name == NAME_FIELD).map(|(_, name)| name)
+    }
+
+    fn typed_name(&self, state: &State) -> String {
+        self.given_name(state).unwrap_or_else(|| self.state_name(state))
+    }
+
+    fn field_names(&self, states: &[State]) -> Vec<&'static str> {
+        let mut names = Vec::new();
+        for (name, _) in states.iter().flat_map(|state| self.fields(state)) {
+            if name != NAME_FIELD && !names.contains(&name) {
+                names.push(name);
+            }
+        }
+        names
+    }
+}
+
+/// The `known` names, those most like the mistyped one first.
+fn hint(mistyped: &str, mut known: Vec<String>) -> String {
+    const SHOWN: usize = 6;
+    let distance =
+        |name: &String| strsim::levenshtein(&name.to_lowercase(), &mistyped.to_lowercase());
+    known.sort_by_cached_key(|name| (distance(name), name.clone()));
+    known.dedup();
+    match known.len() {
+        0 => "name a state instead".to_owned(),
+        1..=SHOWN => format!("choose from {}", known.join(", ")),
+        _ => format!("the nearest are {}", known[..SHOWN].join(", ")),
+    }
+}
