@@ -18,8 +18,7 @@ pub const NAME_FIELD: &str = "__name__";
 
 /// Protocols with no more states than this are shown state by state.
 const FEW_STATES: usize = 16;
-/// The names in a condition are checked against all states, if there are no more than this.
-const CHECKED_STATES: usize = 256;
+const LISTED_STATES: usize = 256;
 
 impl AnyProtocol {
     /// Its simulation with these settings.
@@ -27,9 +26,14 @@ impl AnyProtocol {
         Ok(Simulation::new(self.clone()).with(settings))
     }
 
+    /// The declared states or, if they are few, all that the rules can reach.
+    pub fn listed_states(&self) -> Option<Vec<State>> {
+        self.declared_states().or_else(|| reachable_states(self, LISTED_STATES).ok())
+    }
+
     /// Reads a condition, and refuses a name that no state is found to have.
     pub fn condition(&self, text: &str) -> Result<Condition, Error> {
-        let listed = self.declared_states().or_else(|| reachable_states(self, CHECKED_STATES).ok());
+        let listed = self.listed_states();
         let known = listed.clone().unwrap_or_else(|| self.initial_states());
         let names: Vec<String> = known.iter().map(|state| self.typed_name(state)).collect();
         let is_numbered = known.iter().any(|state| self.given_name(state).is_some());

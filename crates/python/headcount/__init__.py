@@ -9,7 +9,8 @@
 import atexit
 
 from . import _native
-from ._plots import plot_failure_rate, plot_time
+from ._ensemble import ensemble
+from ._plots import plot_ensemble, plot_failure_rate, plot_time
 from ._protocol import Protocol, builtins
 from ._simulation import Simulation
 from ._summary import summarize
@@ -24,6 +25,8 @@ __all__ = [
     "Protocol",
     "Simulation",
     "builtins",
+    "ensemble",
+    "plot_ensemble",
     "plot_failure_rate",
     "plot_time",
     "summarize",

@@ -1,8 +1,9 @@
-"""Counts over time as a DataFrame."""
+"""Counts over time and changes, as DataFrames."""
 
+import functools
 import numbers
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,8 @@ import pandas as pd
 from ._protocol import Protocol
 
 MAX_CELLS = 250_000_000
+
+_Named: TypeAlias = list[tuple[str, int]]
 
 
 def history_frame(
@@ -19,8 +22,27 @@ def history_frame(
     by: Hashable | None = None,
 ) -> pd.DataFrame:
     """A column for each state or, if `by` names a field, for each of its values."""
-    states = [protocol._state(name) for name in names]
-    fields = [protocol._fields(name) for name in names]
+    columns, column_of = label_columns(protocol, names, by)
+    if len(rows) * len(columns) > MAX_CELLS:
+        raise ValueError(
+            f"the history has {len(rows):,} rows of {len(columns):,} columns, over {MAX_CELLS:,} "
+            "cells; use history_by(field), or run with a longer time between rows"
+        )
+    table = np.zeros((len(rows), len(columns)), dtype=np.int64)
+    for row, (_, counts) in zip(table, rows, strict=True):
+        for state, count in counts:
+            row[column_of[state]] += count
+    times = pd.Index([time for time, _ in rows], name="time")
+    return pd.DataFrame(table, index=times, columns=columns, copy=False)
+
+
+def label_columns(
+    protocol: Protocol, names: list[str], by: Hashable | None = None
+) -> tuple["pd.Index[Any]", list[int]]:
+    """The columns for the listed states and those named, and the column of each that is named."""
+    every_name = list(dict.fromkeys([*protocol._listed_names, *names]))
+    states = [protocol._state(name) for name in every_name]
+    fields = [protocol._fields(name) for name in every_name]
     levels = list(dict.fromkeys(key for known in fields for key in known))
     if by is not None:
         if by not in levels:
@@ -32,20 +54,27 @@ def history_frame(
         levels.append("state")
         keys = [(*key, state) for key, state in zip(keys, states, strict=True)]
 
-    labels = sorted(dict.fromkeys(keys), key=lambda key: [_sort_key(value) for value in key])
-    if len(rows) * len(labels) > MAX_CELLS:
-        raise ValueError(
-            f"the history has {len(rows):,} rows of {len(labels):,} columns, over {MAX_CELLS:,} "
-            "cells; use history_by(field), or run with a longer history_interval"
-        )
+    labels = list(dict.fromkeys(keys))
+    if by is not None or protocol._declared is None:
+        labels.sort(key=lambda key: [_sort_key(value) for value in key])
     position = {label: column for column, label in enumerate(labels)}
-    column_of = [position[key] for key in keys]
-    table = np.zeros((len(rows), len(labels)), dtype=np.int64)
-    for row, (_, counts) in zip(table, rows, strict=True):
-        for state, count in counts:
-            row[column_of[state]] += count
-    times = pd.Index([time for time, _ in rows], name="time")
-    return pd.DataFrame(table, index=times, columns=_columns(labels, levels), copy=False)
+    key_of = dict(zip(every_name, keys, strict=True))
+    return _columns(labels, levels), [position[key_of[name]] for name in names]
+
+
+def trace_frame(
+    protocol: Protocol, changes: list[tuple[int, float, _Named, _Named]]
+) -> pd.DataFrame:
+    """A row for each change."""
+    state = functools.cache(protocol._state)
+    states = ["initiator", "responder", "initiator_after", "responder_after"]
+    return pd.DataFrame(
+        [
+            (index, time, *(state(name) for name, _ in before + after))
+            for index, time, before, after in changes
+        ],
+        columns=["interaction", "time", *states],
+    )
 
 
 def _columns(labels: list[tuple[Any, ...]], levels: list[Hashable]) -> "pd.Index[Any]":

@@ -22,6 +22,11 @@ def as_count(value: Number, what: str) -> int:
         raise ValueError(f"{what}: {error}") from None
 
 
+def as_time(value: Number | None) -> str | float | None:
+    """A time as the native code takes it: a float as it is, and any other number as text."""
+    return value if value is None or isinstance(value, float) else str(value)
+
+
 def as_seed(seed: int | None) -> int:
     """The given seed, or a fresh one that survives a trip through floating point."""
     if seed is None:

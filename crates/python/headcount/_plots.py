@@ -15,6 +15,24 @@ _MAX_LEGEND_ENTRIES = 10
 
 def plot_history(history: pd.DataFrame, ax: "Axes | None") -> "Axes":
     ax = _axes(ax, "parallel time", "agents")
+    _draw_lines(history, ax)
+    return ax
+
+
+def plot_ensemble(frame: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
+    """Draws the result of `ensemble`: each mean as a line, in a band from 5% to 95% of trials."""
+    if "statistic" not in frame.columns.names:
+        raise ValueError("the frame holds no ensemble; give the result of ensemble()")
+    ax = _axes(ax, "parallel time", "agents")
+    mean, low, high = (pd.DataFrame(frame[name]) for name in ("mean", "q05", "q95"))
+    for rank, column in enumerate(_draw_lines(mean, ax)):
+        band = low.iloc[:, column], high.iloc[:, column]
+        ax.fill_between(frame.index, *band, color=f"C{rank}", alpha=0.2, lw=0)
+    return ax
+
+
+def _draw_lines(history: pd.DataFrame, ax: "Axes") -> list[int]:
+    """Returns the columns that got a colour, in the order of the colours."""
     lines = ax.plot(history.index, history.to_numpy())
     # Only the largest are named, and those get the colours that tell lines apart.
     named = sorted(history.max().to_numpy().argsort()[::-1][:_MAX_LEGEND_ENTRIES])
@@ -26,7 +44,7 @@ def plot_history(history: pd.DataFrame, ax: "Axes | None") -> "Axes":
     title = ", ".join(map(str, history.columns.names))
     labels = [_label(history.columns[column]) for column in named]
     _legend(ax, [lines[column] for column in named], labels, title)
-    return ax
+    return named
 
 
 def plot_failure_rate(frame: pd.DataFrame, x: str = "n", *, ax: "Axes | None" = None) -> "Axes":

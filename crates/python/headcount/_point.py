@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from . import _native
+from ._numbers import Number, as_count, as_time
 from ._progress import Show, show_nothing
 from ._protocol import Protocol
 from ._states import Counts
@@ -26,7 +27,32 @@ COLUMNS = (
     "unjudged",
     "counts",
     "stopped_at_anomaly",
+    "stopped",
 )
+
+
+def plan_of(
+    protocol: Protocol,
+    seed: int,
+    engine: str,
+    stop_at_anomaly: bool,
+    threads: int | None,
+    time: Number | None,
+    until: str | None,
+    every: Number | None,
+) -> dict[str, Any]:
+    """The arguments of a native `Plan`, but for its name."""
+    if until is not None and not isinstance(until, str):
+        raise TypeError('trials take a condition as text, such as until="L <= 5"')
+    return {
+        "seed": seed,
+        "engine": engine,
+        "stop_at_anomaly": stop_at_anomaly,
+        "threads": None if threads is None else as_count(threads, "threads"),
+        "limit": protocol._limit(time, has_condition=until is not None),
+        "until": until,
+        "every": as_time(every),
+    }
 
 
 class Point:
@@ -47,6 +73,13 @@ class Point:
         with self._protocol._rule_errors():
             records = self._plan.run(indices.start, indices.stop, show)
         return [self._row(record | standing) for record, standing in json.loads(records)]
+
+    def ensemble(
+        self, count: int, by: str | None, show: Show
+    ) -> tuple[list[float], list[str], list[float]]:
+        """The times, the columns' names, and each column's five statistics at each time."""
+        with self._protocol._rule_errors():
+            return self._plan.ensemble(count, by, show)
 
     def _row(self, record: dict[str, Any]) -> Row:
         anomaly = record["anomaly"] or {"cause": None, "time": float("nan")}

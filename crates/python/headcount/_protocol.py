@@ -6,14 +6,16 @@ import os
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from . import _native
-from ._numbers import Number, as_count, as_text
+from ._numbers import Number, as_count, as_text, as_time
+from ._progress import show_nothing
 from ._rules import NumberedRule, Rule
-from ._states import Counts, State, StateTable, fields_of
+from ._states import Census, Counts, State, StateTable, fields_of
 
 Output: TypeAlias = bool | int | str | None
 Order: TypeAlias = Literal["symmetric", "asymmetric"]
@@ -111,10 +113,11 @@ class Protocol:
         # It must not refer to `self`: the garbage collector cannot see through the model.
         def numbered_output(counts: list[tuple[int, int]]) -> Output:
             assert output is not None
-            return _as_output(output({states[number]: count for number, count in counts}))
+            return _as_output(output(Census((states[number], count) for number, count in counts)))
 
         says = None if output is None else numbered_output
-        return _native.Model.function(initial, self._rule, says, expected)
+        listed = len(states) if isinstance(rule, Mapping) else None
+        return _native.Model.function(initial, self._rule, states.describe, listed, says, expected)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuild, self._source
@@ -142,8 +145,18 @@ class Protocol:
         """The state that the native code knows by this name."""
         return name if self._states is None else self._states[int(name)]
 
+    @cached_property
+    def _declared(self) -> frozenset[State] | None:
+        names = self._model.declared_states()
+        return None if names is None else frozenset(map(self._state, names))
+
+    @cached_property
+    def _listed_names(self) -> list[str]:
+        """The states that have a column in every history."""
+        return self._model.listed_states(show_nothing)
+
     def _counts(self, named: Iterable[tuple[str, int]]) -> Counts:
-        counts: Counts = {}
+        counts = Census(listed=self._declared)
         for name, count in named:
             state = self._state(name)
             counts[state] = counts.get(state, 0) + count
@@ -171,15 +184,16 @@ class Protocol:
     def _fields(self, name: str) -> dict[Hashable, Any]:
         if self._states is not None:
             return fields_of(self._state(name))
-        fields = self._model.fields_of(name)
-        return {
-            key: int(text) if text.removeprefix("-").isdecimal() else text for key, text in fields
-        }
+        return {key: self._field_value(text) for key, text in self._model.fields_of(name)}
+
+    @staticmethod
+    def _field_value(text: str) -> int | str:
+        return int(text) if text.removeprefix("-").isdecimal() else text
 
     def _limit(self, time: Number | None, has_condition: bool = False) -> int | None:
         """The interactions in a parallel time."""
-        if time is not None:
-            return _native.interactions_in(str(time), self.n)
+        if (given := as_time(time)) is not None:
+            return _native.interactions_in(given, self.n)
         if not has_condition and self._model.needs_limit():
             raise ValueError(
                 f"{self._name} may take practically forever to fall silent; give a time to run for"

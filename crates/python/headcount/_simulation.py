@@ -2,14 +2,16 @@
 
 import json
 import numbers
+import sys
+import warnings
 from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import pandas as pd
 
 from . import _native
-from ._history import history_frame
-from ._numbers import Number, as_seed
+from ._history import history_frame, trace_frame
+from ._numbers import Number, as_seed, as_time
 from ._plots import plot_history
 from ._progress import progress_bar, show_nothing
 from ._protocol import Output, Protocol, require_protocol
@@ -34,6 +36,7 @@ class Simulation:
     ) -> None:
         self._protocol = require_protocol(protocol)
         self._seed = as_seed(seed)
+        self._has_warned = False
         with protocol._rule_errors():
             self._run = _native.Run(protocol._model, self._seed, engine, show_nothing)
 
@@ -41,8 +44,11 @@ class Simulation:
         self,
         time: Number | Callable[[Counts], object] | None = None,
         *,
-        until: Callable[[Counts], object] | None = None,
+        until: str | Callable[[Counts], object] | None = None,
+        exact: bool = False,
+        every: Number | None = None,
         history_interval: float | None = None,
+        trace: bool = False,
         progress: bool = True,
     ) -> "Simulation":
         """Goes on for `time`, until a condition holds or to silence, whichever comes first.
@@ -50,28 +56,50 @@ class Simulation:
         After Ctrl-C the simulation is intact, and can be run again. Returns `self`.
 
         Args:
-            time: Parallel time from now: exactly ⌊time·n⌋ interactions. As in ppsim, a function
-                here stands for `until`.
-            until: A test of the counts. It is made after each batch of interactions, or after
-                each change under the engine `"jump"`.
-            history_interval: The time between rows of `history`. By default it grows so that
-                each call adds at most 512 rows.
+            time: Parallel time from now. Times add up exactly: calls whose times have the sum T
+                take ⌊T·n⌋ interactions. As in ppsim, a function here stands for `until`.
+            until: A condition such as `"L <= 5"`, at whose very interaction the run stops. Or a
+                function of the counts, which is tested at least once in every 1% of the
+                interactions so far.
+            exact: Whether to test a function after every change, as the engine `"jump"` does.
+            every: Gives `history` a row at exactly each multiple of this time. With the seed, it
+                fixes the run.
+            history_interval: The time between rows of `history`, as nearly as leaves the run
+                unchanged. By default it grows so that each call adds at most 512 rows.
+            trace: Whether to add each change to `trace`, which holds up to a million.
             progress: Whether to show a bar once the call has taken two seconds.
         """
         if callable(time):
             if until is not None:
                 raise TypeError("two conditions were given; give one, and a number for time")
             time, until = None, time
-        if history_interval is not None and not (
-            isinstance(history_interval, numbers.Real) and history_interval > 0
-        ):
-            raise ValueError(f"history_interval is {history_interval!r}; use a time above 0")
+        if history_interval is not None:
+            if not (isinstance(history_interval, numbers.Real) and history_interval > 0):
+                raise ValueError(f"history_interval is {history_interval!r}; use a time above 0")
+            if every is not None:
+                raise TypeError("every and history_interval both set the rows; give one of them")
+            history_interval = min(history_interval, sys.float_info.max)
         protocol = self._protocol
-        condition = protocol._on_names(until)
         more = protocol._limit(time, has_condition=until is not None)
+        request: dict[str, object] = {
+            "time": as_time(time),
+            "condition": until if isinstance(until, str) else None,
+            "test": None if isinstance(until, str) else protocol._on_names(until),
+            "exact": bool(exact),
+            "every": as_time(every),
+            "history_interval": as_time(history_interval),
+            "trace": bool(trace),
+        }
         total = None if more is None else more / protocol.n
         with protocol._rule_errors(), progress_bar(progress, "time", total) as show:
-            self._run.advance(more, condition, history_interval, show)
+            has_missed_rows = self._run.advance(request, show)
+        if has_missed_rows and not self._has_warned:
+            self._has_warned = True
+            warnings.warn(
+                f"rows {history_interval} apart would change this run, so the history has fewer; "
+                f"give every={history_interval} for a row at exactly each multiple",
+                stacklevel=2,
+            )
         return self
 
     def __repr__(self) -> str:
@@ -108,7 +136,7 @@ class Simulation:
 
     @property
     def counts(self) -> Counts:
-        """The states that agents are in now, each with its count."""
+        """The states that agents are in now, each with its count. Any other counts 0."""
         return self._protocol._counts(self._run.counts())
 
     @property
@@ -133,6 +161,11 @@ class Simulation:
     def history(self) -> pd.DataFrame:
         """Counts by time, with a column for each state and a column level for each field."""
         return history_frame(self._protocol, *self._run.history())
+
+    @property
+    def trace(self) -> pd.DataFrame:
+        """The changes that `run(trace=True)` has seen, with the states before and after each."""
+        return trace_frame(self._protocol, self._run.trace())
 
     def history_by(self, field: Hashable) -> pd.DataFrame:
         """Counts by time, with a column for each value of one field of the states."""

@@ -7,6 +7,8 @@ import threading
 from collections.abc import Hashable
 from typing import Any, TypeAlias
 
+from . import _native
+
 State: TypeAlias = Any
 """Any hashable object. The states of built-in protocols and rule files are their names."""
 
@@ -14,6 +16,24 @@ Counts: TypeAlias = dict[State, int]
 
 MAX_STATES = 10_000_000
 _IMMUTABLE = (int, float, str, bytes, frozenset, enum.Enum)
+
+
+class Census(dict[State, int]):
+    """The states that have agents, with how many. Any other state counts 0.
+
+    If the protocol lists its states, a name that is not among them is still a `KeyError`.
+    """
+
+    __slots__ = ("_listed",)
+
+    def __init__(self, *counts: Any, listed: frozenset[State] | None = None) -> None:
+        super().__init__(*counts)
+        self._listed = listed
+
+    def __missing__(self, state: State) -> int:
+        if self._listed is not None and state not in self._listed:
+            raise KeyError(state)
+        return 0
 
 
 class StateTable:
@@ -27,6 +47,15 @@ class StateTable:
     def __getitem__(self, number: int) -> State:
         """A copy of the state, which the caller may change."""
         return private_copy(self._states[number])
+
+    def __len__(self) -> int:
+        return len(self._states)
+
+    def describe(self, number: int) -> list[tuple[str, str]]:
+        """The state's name and fields, as conditions read them."""
+        state = self._states[number]
+        fields = {_native.NAME_FIELD: state} | {str(k): v for k, v in fields_of(state).items()}
+        return [(name, str(value)) for name, value in fields.items()]
 
     def number(self, state: State) -> int:
         if not isinstance(state, Hashable):

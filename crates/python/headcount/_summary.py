@@ -20,6 +20,7 @@ _COUNTED = {
     "unjudged": bool,
     "stopped_at_anomaly": bool,
     "silent": bool,
+    "stopped": bool,
     "parallel_time": float,
 }
 
@@ -56,6 +57,8 @@ def summarize(frame: pd.DataFrame) -> pd.DataFrame:
     if "stopped_at_anomaly" not in frame:
         # A frame saved without this column does not say why a trial ended.
         frame = frame.assign(stopped_at_anomaly=frame["anomaly"].notna() & ~frame["silent"])
+    if "stopped" not in frame:
+        frame = frame.assign(stopped=False)
     return pd.DataFrame(
         dict(zip(keys, point, strict=True)) | _statistics(rows)
         for point, rows in frame.groupby(keys, sort=False, dropna=False)
@@ -71,4 +74,5 @@ def _statistics(rows: pd.DataFrame) -> dict[str, Any]:
         {name: summary[name] for name in _COUNTS}
         | {"failure_rate": rate["estimate"], "low": rate["low"], "high": rate["high"]}
         | {f"time_{name}": times.get(name, math.nan) for name in _TIMES}
+        | {"stopped": summary["stopped"]}
     )

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ._cluster import run_on_cluster
 from ._numbers import Number, as_count, as_seed
-from ._point import COLUMNS, Point, Row, split
+from ._point import COLUMNS, Point, Row, plan_of, split
 from ._progress import Show, progress_bar
 from ._protocol import Protocol, require_protocol
 from ._simulation import Engine
@@ -24,6 +24,8 @@ class Options(TypedDict, total=False):
     """The keywords of `trials` and `sweep`."""
 
     time: Number | None
+    until: str | None
+    every: Number | None
     success: Callable[[Counts], object] | None
     seed: int | None
     engine: Engine
@@ -38,6 +40,8 @@ def trials(protocol: Protocol, trials: Number = 1000, **options: Unpack[Options]
 
     Keyword Args:
         time: Cuts each trial off at this parallel time. By default trials run to silence.
+        until: A condition such as `"L <= 5"`. A trial that it stops is finished, at that time.
+        every: Makes these the trials of `ensemble` with the same `every`.
         success: A test of a trial's last counts, in place of the protocol's expected output.
         seed: Fixes all results. It is drawn if absent, and kept in the frame's `attrs["seed"]`.
         engine: As for `Simulation`.
@@ -78,22 +82,17 @@ def sweep(
         options.get("client"),
         options.get("threads"),
     )
-    plan = {
-        "seed": seed,
-        "engine": options.get("engine", "auto"),
-        "stop_at_anomaly": options.get("stop_at_anomaly", False),
-        "threads": (1 if client else None) if threads is None else as_count(threads, "threads"),
-    }
+    threads = 1 if client and threads is None else threads
+    engine, stop_at_anomaly = options.get("engine", "auto"), options.get("stop_at_anomaly", False)
+    limits = options.get("time"), options.get("until"), options.get("every")
 
     labels, points = [], []
     for combination in itertools.product(*map(enumerate, axes.values())):
         label = {name: value for name, (_, value) in zip(axes, combination, strict=True)}
         protocol = require_protocol(make(**label))
-        own = {
-            "name": _stream_name(protocol, combination),
-            "limit": protocol._limit(options.get("time")),
-        }
-        points.append(Point(protocol, options.get("success"), plan | own))
+        plan = plan_of(protocol, seed, engine, stop_at_anomaly, threads, *limits)
+        name = _stream_name(protocol, combination)
+        points.append(Point(protocol, options.get("success"), plan | {"name": name}))
         labels.append(label | {"n": protocol.n})
     if len({tuple(map(as_key, label.values())) for label in labels}) < len(labels):
         raise ValueError(

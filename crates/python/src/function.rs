@@ -1,5 +1,6 @@
 //! A protocol whose rule is a Python function. Python numbers its states as they appear.
 
+use std::collections::BTreeSet;
 use std::sync::{Mutex, RwLock};
 
 use hashbrown::HashMap;
@@ -43,10 +44,14 @@ struct Memo {
 pub struct Function {
     initial: Vec<(u32, u64)>,
     rule: Py<PyAny>,
+    /// Gives a state's fields as text, with its name among them.
+    describe: Py<PyAny>,
+    /// How many states a dict of rules lists.
+    listed: Option<u32>,
     output: Option<Py<PyAny>>,
     expected: Option<Output>,
     memo: RwLock<Memo>,
-    /// [`Protocol::output`] cannot fail, so its exception waits here for the end of the work.
+    /// [`Protocol::output`] and `fields` cannot fail, so an exception waits here for the end of the work.
     output_error: Mutex<Option<PyErr>>,
 }
 
@@ -54,12 +59,16 @@ impl Function {
     pub fn new(
         initial: Vec<(u32, u64)>,
         rule: Py<PyAny>,
+        describe: Py<PyAny>,
+        listed: Option<u32>,
         output: Option<Py<PyAny>>,
         expected: Option<Output>,
     ) -> Self {
         Self {
             initial,
             rule,
+            describe,
+            listed,
             output,
             expected,
             memo: RwLock::default(),
@@ -128,9 +137,29 @@ impl Protocol for Function {
             .map(Output::from)
     }
 
+    fn fields(&self, &state: &u32) -> Vec<(&'static str, String)> {
+        let fields: PyResult<Vec<(String, String)>> =
+            call_python(|py| self.describe.call1(py, (state,))?.extract(py));
+        let fields = fields.map_err(|error| *lock(&self.output_error) = Some(error));
+        fields.into_iter().flatten().map(|(name, value)| (interned(name), value)).collect()
+    }
+
+    fn declared_states(&self) -> Option<Vec<u32>> {
+        Some((0..self.listed?).collect())
+    }
+
     fn expected(&self) -> Option<Output> {
         self.expected.clone()
     }
+}
+
+/// Field names are few, so each is kept for good.
+fn interned(name: String) -> &'static str {
+    static NAMES: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+    let mut names = lock(&NAMES);
+    let kept = names.get(name.as_str()).copied().unwrap_or_else(|| name.leak());
+    names.insert(kept);
+    kept
 }
 
 /// A state's name is its number.

@@ -3,10 +3,10 @@
 
 mod callback;
 mod function;
-mod history;
 mod model;
 mod run;
 mod summary;
+mod time;
 mod trials;
 mod verify;
 mod worker;
@@ -29,9 +29,13 @@ pyo3::create_exception!(
 mod _native {
     #[pymodule_export]
     use crate::{
-        PairFailed, builtins, callback::close, function::check_probabilities, interactions_in,
-        model::Model, parse_count, run::Run, summary::summarize, trials::Plan, verify::verify,
+        PairFailed, builtins, callback::close, function::check_probabilities, model::Model,
+        parse_count, run::Run, summary::summarize, time::interactions_in, trials::Plan,
+        verify::verify,
     };
+
+    #[pymodule_export]
+    const NAME_FIELD: &str = headcount_model::NAME_FIELD;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -43,11 +47,6 @@ mod _native {
 #[pyfunction]
 fn parse_count(text: &str) -> PyResult<u64> {
     number::parse_count(text).map_err(refuse)
-}
-
-#[pyfunction]
-fn interactions_in(time: &str, n: u64) -> PyResult<u128> {
-    number::interactions_in(time, n).map_err(refuse)
 }
 
 #[pyfunction]

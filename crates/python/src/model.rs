@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 use crate::callback::call_python;
 use crate::function::{Answer, Function};
 use crate::refuse;
+use crate::worker::watch;
 
 /// A protocol with its input.
 #[pyclass(frozen, from_py_object, module = "headcount._native")]
@@ -43,16 +44,34 @@ impl Model {
     fn function(
         initial: Vec<(u32, u64)>,
         rule: Py<PyAny>,
+        describe: Py<PyAny>,
+        listed: Option<u32>,
         output: Option<Py<PyAny>>,
         expected: Option<Answer>,
     ) -> PyResult<Self> {
-        let function = Arc::new(Function::new(initial, rule, output, expected.map(Output::from)));
+        let function = Arc::new(Function::new(
+            initial,
+            rule,
+            describe,
+            listed,
+            output,
+            expected.map(Output::from),
+        ));
         let protocol = AnyProtocol::custom("function", function.clone()).map_err(refuse)?;
         Ok(Self { protocol, function: Some(function) })
     }
 
     fn initial_counts(&self) -> Vec<(String, u64)> {
         self.named(&self.protocol.initial())
+    }
+
+    fn declared_states(&self) -> Option<Vec<String>> {
+        Some(self.names(&self.protocol.declared_states()?))
+    }
+
+    fn listed_states(&self, show: &Bound<'_, PyAny>) -> PyResult<Vec<String>> {
+        let model = self.clone();
+        watch(show, move |_| Ok(model.names(&model.protocol.listed_states().unwrap_or_default())))
     }
 
     fn params_json(&self) -> String {
@@ -78,6 +97,10 @@ impl Model {
     pub fn ask(&self, test: &Py<PyAny>, counts: &[(State, u64)]) -> PyResult<bool> {
         let named = self.named(counts);
         call_python(|py| test.call1(py, (named,))?.is_truthy(py))
+    }
+
+    fn names(&self, states: &[State]) -> Vec<String> {
+        states.iter().map(|state| self.protocol.state_name(state)).collect()
     }
 
     pub fn named(&self, counts: &[(State, u64)]) -> Vec<(String, u64)> {

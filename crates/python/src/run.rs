@@ -3,23 +3,49 @@
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use headcount_model::{AnyProtocol, State};
-use headcount_sim::Simulation;
+use headcount_model::{AnyPlan, AnyRun, State};
+use headcount_process::{Engine, Plan, Process, Settings, Time};
 use headcount_trials::{Params, Record};
+use headcount_watch::{Grouping, History, Rows, Trace};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
-use crate::history::{History, Table};
 use crate::model::Model;
+use crate::time::GivenTime;
 use crate::worker::{Link, watch};
 use crate::{refuse, simulation_error};
 
 const REPORT_EVERY: Duration = Duration::from_millis(100);
+/// Without a set interval, one call of `run` adds at most this many rows.
+const MAX_AUTOMATIC_ROWS: usize = 512;
+
+/// The states' names, and for each row its time and its counts by index into the names.
+type Table = (Vec<String>, Vec<(f64, Vec<(usize, u64)>)>);
+/// A change's index and time, and the states before and after it.
+type Traced = (u128, f64, Vec<(String, u64)>, Vec<(String, u64)>);
 
 struct Inner {
     model: Model,
-    run: headcount_sim::Run<AnyProtocol>,
-    history: History,
+    plan: AnyPlan,
+    run: AnyRun,
+    engine: Engine,
+    /// The sum of the times asked for, which may lie between two interactions.
+    elapsed: Time,
+    history: History<State>,
+    trace: Trace<State>,
+}
+
+/// One call of `run`.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Request {
+    time: Option<GivenTime>,
+    condition: Option<String>,
+    test: Option<Py<PyAny>>,
+    exact: bool,
+    every: Option<GivenTime>,
+    history_interval: Option<GivenTime>,
+    trace: bool,
 }
 
 #[pyclass(frozen, module = "headcount._native")]
@@ -29,35 +55,23 @@ pub struct Run(Arc<Mutex<Inner>>);
 impl Run {
     #[new]
     fn new(model: Model, seed: u64, engine: &str, show: &Bound<'_, PyAny>) -> PyResult<Self> {
-        let engine = engine.parse().map_err(refuse)?;
+        let mut settings = Settings::default();
+        settings.engine = engine.parse().map_err(refuse)?;
         watch(show, move |_| {
-            let simulation = Simulation::new(model.protocol.clone()).seed(seed).engine(engine);
-            let run = simulation.start().map_err(simulation_error)?;
-            let mut history = History::default();
-            history.add(0.0, run.counts());
-            Ok(Self(Arc::new(Mutex::new(Inner { model, run, history }))))
+            let plan = model.protocol.plan(&settings).map_err(simulation_error)?;
+            let run = plan.launch(seed).map_err(simulation_error)?;
+            let mut history = History::new(vec![Grouping::by_state()]);
+            history.finish(&plan, &run);
+            let (engine, elapsed, trace) = (settings.engine, Time::default(), Trace::default());
+            let inner = Inner { model, plan, run, engine, elapsed, history, trace };
+            Ok(Self(Arc::new(Mutex::new(inner))))
         })
     }
 
-    /// Goes on for `more` interactions, until `condition` holds, or to silence.
-    fn advance(
-        &self,
-        more: Option<u128>,
-        condition: Option<Py<PyAny>>,
-        history_interval: Option<f64>,
-        show: &Bound<'_, PyAny>,
-    ) -> PyResult<()> {
+    /// Goes on as asked. Returns whether the history lacks rows that its interval called for.
+    fn advance(&self, request: Request, show: &Bound<'_, PyAny>) -> PyResult<bool> {
         let shared = Arc::clone(&self.0);
-        watch(show, move |link| {
-            with(&shared, |inner| {
-                let Inner { run, history, .. } = inner;
-                run.set_limit(more.map(|more| run.interactions().saturating_add(more)));
-                history.begin(history_interval);
-                let result = inner.advance(condition.as_ref(), link);
-                inner.history.add(inner.run.parallel_time(), inner.run.counts());
-                result
-            })?
-        })
+        watch(show, move |link| with(&shared, |inner| inner.advance(&request, link))?)
     }
 
     fn interactions(&self, py: Python<'_>) -> PyResult<u128> {
@@ -73,7 +87,22 @@ impl Run {
     }
 
     fn history(&self, py: Python<'_>) -> PyResult<Table> {
-        self.look(py, |inner| inner.history.table(&inner.model))
+        self.look(py, |Inner { history, .. }| {
+            let table = history.table(0, usize::MAX);
+            let rows = history.rows().iter().enumerate();
+            let rows = rows.map(|(index, row)| (row.time, table.cells(index).collect())).collect();
+            (table.columns().names().iter().map(|&name| name.to_owned()).collect(), rows)
+        })
+    }
+
+    fn trace(&self, py: Python<'_>) -> PyResult<Vec<Traced>> {
+        self.look(py, |Inner { model, trace, .. }| {
+            let changes = trace.changes().iter().map(|traced| {
+                let (before, after) = (&traced.change.before, &traced.change.after);
+                (traced.interaction, traced.time, model.named(before), model.named(after))
+            });
+            changes.collect()
+        })
     }
 
     fn record_json(&self, show: &Bound<'_, PyAny>) -> PyResult<String> {
@@ -110,48 +139,61 @@ fn with<T>(shared: &Mutex<Inner>, work: impl FnOnce(&mut Inner) -> T) -> PyResul
 }
 
 impl Inner {
-    fn advance(&mut self, condition: Option<&Py<PyAny>>, link: &Link) -> PyResult<()> {
-        let Self { model, run, history } = self;
-        let start = run.parallel_time();
-        let mut reported = Instant::now();
-        if let Some(condition) = condition
-            && model.ask(condition, &run.counts())?
-        {
-            return Ok(());
+    fn advance(&mut self, request: &Request, link: &Link) -> PyResult<bool> {
+        let exact = |time: &Option<GivenTime>| time.as_ref().map(GivenTime::exact).transpose();
+        let target = exact(&request.time)?.map(|time| &self.elapsed + &time);
+        let rows = match (exact(&request.every)?, exact(&request.history_interval)?) {
+            (Some(step), _) => Rows::every(step),
+            (_, Some(step)) => Rows::about_every(step, self.elapsed.clone()),
+            _ => Ok(Rows::at_most(MAX_AUTOMATIC_ROWS)),
+        };
+        let condition = request.condition.as_ref().map(|text| self.model.protocol.condition(text));
+        let condition = condition.transpose().map_err(refuse)?;
+        let clock = self.run.clock();
+        let end = target.as_ref().map(|target| clock.moment(target));
+        self.run.stop_when(condition.as_ref());
+        self.run.set_end(end);
+        self.history.begin(&self.plan, &self.run, rows.map_err(refuse)?).map_err(refuse)?;
+
+        let start = self.run.now();
+        let result = self.step_on(request, link);
+        self.history.finish(&self.plan, &self.run);
+        match target.filter(|_| end == Some(self.run.now())) {
+            Some(target) => self.elapsed = target,
+            None if self.run.now() != start => self.elapsed = clock.exact_time_of(self.run.now()),
+            None => {}
         }
-        while !link.is_cancelled() {
-            let goes_on = match condition {
-                Some(condition) => step_and_test(run, |counts| model.ask(condition, counts))?,
-                None => run.step().map_err(simulation_error)?,
-            };
-            if !goes_on {
-                break;
+        result.and(self.model.check_output()).map(|()| self.history.has_missed_rows())
+    }
+
+    fn step_on(&mut self, request: &Request, link: &Link) -> PyResult<()> {
+        let Self { model, plan, run, history, trace, .. } = self;
+        let each_change = request.exact || self.engine == Engine::Jump;
+        let (start, mut reported, mut tested) = (run.time(), Instant::now(), None);
+        loop {
+            if let Some(test) = &request.test {
+                let counts = run.counts();
+                if tested.as_ref() != Some(&counts) && model.ask(test, &counts)? {
+                    // Ending here settles whether the run is silent.
+                    run.set_end(Some(run.now()));
+                    return Ok(());
+                }
+                tested = Some(counts);
             }
-            let time = run.parallel_time();
-            if history.is_due(time) {
-                history.add(time, run.counts());
+            if run.has_ended() || link.is_cancelled() {
+                return Ok(());
             }
+            match &request.test {
+                _ if request.trace => trace.step(run, Some(history.due())),
+                Some(_) => run.step_to_test(each_change, Some(history.due())),
+                None => run.step_to(history.due()),
+            }
+            .and_then(|_| history.observe(plan, run))
+            .map_err(simulation_error)?;
             if reported.elapsed() >= REPORT_EVERY {
-                link.report(time - start, model.stage(&run.counts()).unwrap_or_default());
+                link.report(run.time() - start, model.stage(&run.counts()).unwrap_or_default());
                 reported = Instant::now();
             }
         }
-        Ok(())
     }
-}
-
-/// Takes one of the fine steps of `advance_until`. Returns whether the run goes on after it.
-fn step_and_test(
-    run: &mut headcount_sim::Run<AnyProtocol>,
-    is_met: impl Fn(&[(State, u64)]) -> PyResult<bool>,
-) -> PyResult<bool> {
-    let mut stepped = false;
-    let mut met = Ok(false);
-    let could_step = run.advance_until(|counts| {
-        if stepped {
-            met = is_met(counts);
-        }
-        std::mem::replace(&mut stepped, true)
-    });
-    Ok(could_step.map_err(simulation_error)? && !met?)
 }

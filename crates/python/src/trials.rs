@@ -4,14 +4,20 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
 use headcount_model::AnyProtocol;
-use headcount_trials::{Error, Standing, Trials};
+use headcount_trials::{Error, Progress, Standing, Trials};
+use headcount_watch::{Grouping, Ticks};
 use pyo3::prelude::*;
 
 use crate::model::Model;
-use crate::worker::{stack_bytes, watch};
+use crate::time::GivenTime;
+use crate::worker::{Link, stack_bytes, watch};
 use crate::{lock, refuse, simulation_error};
 
+/// The times, the columns' names, and each column's five statistics at each time.
+type Bands = (Vec<f64>, Vec<String>, Vec<f64>);
+
 /// The trials of one point.
+#[derive(Clone)]
 #[pyclass(frozen, module = "headcount._native")]
 pub struct Plan {
     model: Model,
@@ -31,6 +37,8 @@ impl Plan {
         seed: u64,
         engine: &str,
         limit: Option<u128>,
+        until: Option<&str>,
+        every: Option<GivenTime>,
         stop_at_anomaly: bool,
         threads: Option<usize>,
         success: Option<Py<PyAny>>,
@@ -46,6 +54,13 @@ impl Plan {
         }
         if let Some(limit) = limit {
             trials = trials.until_interactions(limit);
+        }
+        if let Some(text) = until {
+            trials =
+                trials.stop_when(&py.detach(|| model.protocol.condition(text)).map_err(refuse)?);
+        }
+        if let Some(step) = every {
+            trials = trials.every(Ticks::new(step.exact()?).map_err(refuse)?);
         }
         if let Some(threads) = threads {
             trials = trials.threads(threads);
@@ -63,31 +78,57 @@ impl Plan {
 
     /// The records of the trials from `start` up to `stop`, each with its standing, as JSON.
     fn run(&self, start: u64, stop: u64, show: &Bound<'_, PyAny>) -> PyResult<String> {
-        let (model, trials, test_error) =
-            (self.model.clone(), self.trials.clone(), self.test_error.clone());
+        let plan = self.clone();
         watch(show, move |link| {
-            let check = || lock(&test_error).take().map_or_else(|| model.check_output(), Err);
-            let mut checked = Ok(());
-            let records = trials.run_range(start..stop, |progress| {
-                link.report(progress.trials as f64, String::new());
-                checked = check();
-                if checked.is_err() || link.is_cancelled() {
-                    ControlFlow::Break(())
-                } else {
-                    ControlFlow::Continue(())
-                }
-            });
-            checked.and(check())?;
-            match records {
-                Ok(records) => {
-                    let rows = records
-                        .iter()
-                        .map(|record| (record, Standing::new(record, trials.point())));
-                    serde_json::to_string(&rows.collect::<Vec<_>>()).map_err(refuse)
-                }
-                Err(Error::Trial { source, .. }) => Err(simulation_error(source)),
-                Err(error) => Err(refuse(error)),
+            let records = plan.watched(link, |watch| plan.trials.run_range(start..stop, watch))?;
+            let point = plan.trials.point();
+            let rows = records.iter().map(|record| (record, Standing::new(record, point)));
+            serde_json::to_string(&rows.collect::<Vec<_>>()).map_err(refuse)
+        })
+    }
+
+    /// The ensemble of the first `count` trials, by state or by the field `by`.
+    fn ensemble(&self, count: u64, by: Option<String>, show: &Bound<'_, PyAny>) -> PyResult<Bands> {
+        let plan = self.clone();
+        watch(show, move |link| {
+            let groupings = match by {
+                Some(field) => plan.model.protocol.groupings(&[field]).map_err(refuse)?,
+                None => vec![Grouping::by_state()],
+            };
+            let ensemble =
+                plan.watched(link, |watch| plan.trials.ensemble(count, groupings, watch))?;
+            let (times, columns) = (ensemble.times(), ensemble.columns(0, usize::MAX));
+            let bands = (0..times.len()).flat_map(|row| ensemble.row(row, &columns));
+            let bands = bands.flat_map(|band| [band.mean, band.sd, band.q05, band.q50, band.q95]);
+            let (names, bands) =
+                (columns.names().iter().map(|&name| name.to_owned()), bands.collect());
+            Ok((times, names.collect(), bands))
+        })
+    }
+}
+
+impl Plan {
+    /// Does `work` with a watcher that reports progress, and stops it at a user's exception.
+    fn watched<T>(
+        &self,
+        link: &Link,
+        work: impl FnOnce(&mut dyn FnMut(&Progress) -> ControlFlow<()>) -> Result<T, Error>,
+    ) -> PyResult<T> {
+        let check = || lock(&self.test_error).take().map_or_else(|| self.model.check_output(), Err);
+        let mut checked = Ok(());
+        let result = work(&mut |progress| {
+            link.report(progress.trials as f64, String::new());
+            checked = check();
+            if checked.is_err() || link.is_cancelled() {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
             }
+        });
+        checked.and(check())?;
+        result.map_err(|error| match error {
+            Error::Trial { source, .. } => simulation_error(source),
+            other => refuse(other),
         })
     }
 }

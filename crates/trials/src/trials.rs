@@ -104,7 +104,7 @@ impl<P: Subject> Trials<P> {
         self
     }
 
-    /// Looks at each trial at these ticks, for [`run_ensemble`](Self::run_ensemble). They join a
+    /// Looks at each trial at these ticks, for an [`ensemble`](Self::ensemble). They join a
     /// trial's seed in fixing its run.
     #[must_use]
     pub fn every(mut self, ticks: Ticks) -> Self {
@@ -225,19 +225,30 @@ impl<P: Subject> Trials<P> {
         runner::run(self, prefix, Sink::File { file, point }, None, watch)
     }
 
-    /// Runs the trials, into a `file` if there is one, and gathers the counts of those that the
-    /// summary covers at the ticks of [`every`](Self::every).
+    /// The counts of the first `count` trials at the ticks of [`every`](Self::every), whatever the
+    /// stopping rule.
+    pub fn ensemble(
+        &self,
+        count: u64,
+        groupings: Vec<Grouping>,
+        watch: impl FnMut(&Progress) -> ControlFlow<()>,
+    ) -> Result<Ensemble, Error> {
+        let (prefix, mut ensemble) =
+            (self.prefix(Stop::after(count))?, self.new_ensemble(groupings)?);
+        runner::run(self, prefix, Sink::Nowhere, Some(&mut ensemble), watch)?;
+        Ok(ensemble)
+    }
+
+    /// Runs the trials, into a `file` if there is one, with the ensemble of those that count.
     ///
     /// A file holds no counts over time, so if it has trials already, all are repeated for them.
-    pub fn run_ensemble(
+    pub fn run_with_ensemble(
         &self,
         groupings: Vec<Grouping>,
         file: Option<&mut TrialFile>,
         mut watch: impl FnMut(&Progress) -> ControlFlow<()>,
     ) -> Result<(Summary, Ensemble), Error> {
-        let ticks = self.ticks.clone();
-        let ticks = ticks.ok_or(Error::Setting("an ensemble needs a time between rows".into()))?;
-        let mut ensemble = Ensemble::new(&self.plan()?, ticks, groupings);
+        let mut ensemble = self.new_ensemble(groupings)?;
         let (prefix, sink) = match file {
             Some(file) => {
                 let (point, prefix) = file.resume(&self.point)?;
@@ -278,6 +289,12 @@ impl<P: Subject> Trials<P> {
 
     pub(crate) fn plan(&self) -> Result<P::Plan<'_>, Error> {
         self.protocol.prepare(&self.settings).map_err(|error| Error::Setting(error.to_string()))
+    }
+
+    fn new_ensemble(&self, groupings: Vec<Grouping>) -> Result<Ensemble, Error> {
+        let missing =
+            || Error::Setting("an ensemble needs a time between rows; set `every`".into());
+        Ok(Ensemble::new(&self.plan()?, self.ticks.clone().ok_or_else(missing)?, groupings))
     }
 
     fn prefix(&self, stop: Stop) -> Result<Prefix, Error> {

@@ -188,6 +188,7 @@ impl<S: Eq + Hash> History<S> {
 
     /// Ends the stretch with the run's last configuration.
     pub fn finish<P: Plan<State = S>>(&mut self, plan: &P, run: &P::Run) {
+        self.groups.declare(plan);
         // A run may notice its silence late, and then dates it back.
         while self.rows.pop_if(|row| row.moment(run.clock()) >= run.now()).is_some() {}
         self.record(plan, run);

@@ -45,7 +45,7 @@ impl Gathering {
         file: Option<&mut TrialFile>,
         watch: impl FnMut(&Progress) -> ControlFlow<()>,
     ) -> Result<Summary> {
-        let (summary, ensemble) = trials.run_ensemble(self.groupings.clone(), file, watch)?;
+        let (summary, ensemble) = trials.run_with_ensemble(self.groupings.clone(), file, watch)?;
         if ensemble.trials() < summary.trials.max(1) {
             output::warn("no history is written, since it was not gathered in full");
         } else {
