@@ -81,7 +81,7 @@ class DrawWatch(Generic[Answer]):
 
 
 def _numpy_state() -> object:
-    bits = np.random.get_bit_generator()
+    bits = np.random.mtrand.get_bit_generator()
     if type(bits) is np.random.MT19937:
         # Its `state` is slow, and releases the GIL to other threads that may draw.
         return ctypes.string_at(bits.ctypes.state_address, _TWISTER_BYTES)

@@ -6,6 +6,7 @@ mod compile;
 mod files;
 mod history;
 mod list;
+mod manual;
 mod report;
 mod run;
 mod sandbox;
