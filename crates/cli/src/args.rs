@@ -43,9 +43,6 @@ impl ProtocolArgs {
                 "--init is for rule files; set the input of {name} with -p, \
                  as `headcount list {name}` explains"
             ),
-            Err(model::Error::ParamsOfRules) => {
-                bail!("a rule file has no parameters; drop -p, and set its counts with --init")
-            }
             built => Ok(built?),
         }
     }

@@ -3,6 +3,8 @@
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
+use num_rational::Ratio;
+
 use crate::formula::Formula;
 use crate::linear::{Linear, Whole};
 use crate::write::Spelled;
@@ -26,7 +28,17 @@ impl Condition {
         text: &str,
         is_state: &dyn Fn(&str) -> bool,
     ) -> Result<Self, ConditionError> {
-        parse::condition(text, Some(is_state)).map(Self::new)
+        Self::parse_with_constants(text, is_state, &|_| None)
+    }
+
+    /// As [`parse_among`](Self::parse_among), where a bare name may stand for `[a, b]`: a + b·n.
+    #[doc(hidden)]
+    pub fn parse_with_constants(
+        text: &str,
+        is_state: &dyn Fn(&str) -> bool,
+        constant: &dyn Fn(&str) -> Option<[Ratio<i128>; 2]>,
+    ) -> Result<Self, ConditionError> {
+        parse::condition(text, Some(is_state), constant).map(Self::new)
     }
 
     fn new((selectors, formula): (Vec<Selector>, Formula)) -> Self {
@@ -72,7 +84,7 @@ impl FromStr for Condition {
     type Err = ConditionError;
 
     fn from_str(text: &str) -> Result<Self, ConditionError> {
-        parse::condition(text, None).map(Self::new)
+        parse::condition(text, None, &|_| None).map(Self::new)
     }
 }
 

@@ -43,18 +43,22 @@ impl AnyProtocol {
         self.population
     }
 
-    /// Every parameter with its resolved value. A rule file has one, `init`: its absolute counts.
+    /// Every parameter with its resolved value. A rule file adds `init`: its absolute counts.
     pub fn params(&self) -> Map<String, Value> {
         match &self.kind {
             Kind::Builtin(builtin) => builtin.params(),
-            Kind::Rules(rules) => Map::from_iter([("init".into(), rules.init_text().into())]),
+            Kind::Rules(rules) => rules.params(),
             Kind::Custom(_) => Map::new(),
         }
     }
 
     /// What a user should know before running it.
     pub fn warnings(&self) -> Vec<String> {
-        self.as_builtin().map(Builtin::warnings).unwrap_or_default()
+        match &self.kind {
+            Kind::Builtin(builtin) => builtin.warnings(),
+            Kind::Rules(rules) => rules.warnings(),
+            Kind::Custom(_) => Vec::new(),
+        }
     }
 
     /// Whether a run is known to need a limit, as it will not fall silent in any useful time.

@@ -20,9 +20,6 @@ pub enum Error {
     /// This built-in protocol was given initial counts.
     #[error("initial counts are for rule files; set the input of {0} with its parameters")]
     InitOfBuiltin(&'static str),
-    /// A rule file was given parameters.
-    #[error("a rule file has no parameters; set its initial counts instead")]
-    ParamsOfRules,
     /// A name or a parameter of a built-in protocol is wrong.
     #[error(transparent)]
     Builtin(#[from] headcount_protocols::Error),

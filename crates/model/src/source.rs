@@ -50,7 +50,7 @@ impl Source {
 
     /// The protocol for `n` agents, with values as users type them.
     ///
-    /// A built-in protocol takes `params`, such as `x` = `51%`. A rule file takes `init`, such as
+    /// Either kind takes `params`, such as `x` = `51%`. A rule file also takes `init`, such as
     /// `A=51%,B=rest`, and can do without `n` if its counts are absolute.
     pub fn build(
         &self,
@@ -64,9 +64,9 @@ impl Source {
                 let n = n.ok_or(Error::NoPopulation(entry.name))?;
                 AnyProtocol::new(entry.name, Kind::Builtin(catalog::build(entry.name, n, params)?))
             }
-            Origin::Rules { .. } if !params.is_empty() => Err(Error::ParamsOfRules),
+
             Origin::Rules { name, file } => {
-                AnyProtocol::new(name, Kind::Rules(file.protocol(n, init)?))
+                AnyProtocol::new(name, Kind::Rules(file.with_params(params)?.protocol(n, init)?))
             }
         }
     }

@@ -91,6 +91,13 @@ impl Parser<'_> {
                 self.close(&Kind::Close)?;
                 return Ok(value);
             }
+            Kind::Selector(_)
+                if let Some([fixed, share]) = (self.constant)(self.spelling(start)) =>
+            {
+                let mut sum = Linear::term(Unknown::One, fixed);
+                sum.0.extend((!share.is_zero()).then_some((Unknown::Population, share)));
+                sum
+            }
             Kind::Selector(selector) => count(Unknown::Selector(self.index(selector))),
             Kind::Population => count(Unknown::Population),
             Kind::Number => self.number(start)?,

@@ -8,11 +8,12 @@ use std::collections::HashMap;
 use crate::formula::Formula;
 use crate::group::join_groups;
 use crate::lex::{Kind, MAX_DEPTH, Token, tokens, too_deep};
-use crate::linear::{Linear, Whole};
+use crate::linear::{Fraction, Linear, Whole};
 use crate::{ConditionError, Selector};
 
 const TOO_LARGE: &str = "these numbers are too large or too fine; use smaller or rounder ones";
 
+type Constants<'a> = &'a dyn Fn(&str) -> Option<[Fraction; 2]>;
 type Parsed<T> = Result<T, ConditionError>;
 
 /// A bracket may hold either, so only its surroundings tell which is wanted.
@@ -24,8 +25,9 @@ enum Value {
 pub(crate) fn condition(
     text: &str,
     is_state: Option<&dyn Fn(&str) -> bool>,
+    constant: Constants,
 ) -> Parsed<(Vec<Selector>, Formula)> {
-    let mut parser = Parser::new(text, is_state, true)?;
+    let mut parser = Parser { constant, ..Parser::new(text, is_state, true)? };
     let value = parser.whole_text()?;
     let formula = parser.as_formula(value, 0)?;
     Ok((parser.selectors, formula))
@@ -52,6 +54,7 @@ struct Parser<'a> {
     at: usize,
     depth: usize,
     knows_states: bool,
+    constant: Constants<'a>,
     /// Whether no state can stand here, so that a number is not mistaken for one.
     number_due: bool,
     selectors: Vec<Selector>,
@@ -71,6 +74,7 @@ impl<'a> Parser<'a> {
             at: 0,
             depth: 0,
             knows_states: is_state.is_some(),
+            constant: &|_| None,
             number_due: false,
             selectors: Vec::new(),
             indices: HashMap::new(),

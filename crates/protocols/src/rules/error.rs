@@ -29,6 +29,11 @@ pub(super) struct Place {
 }
 
 impl Place {
+    /// The place that `text` leads to from here.
+    pub fn past(self, text: &str) -> Self {
+        Self { column: self.column + text.chars().count(), ..self }
+    }
+
     pub fn fault(self, message: impl Into<String>) -> Fault {
         Fault { place: Some(self), message: message.into() }
     }

@@ -1,99 +1,124 @@
-//! Output values, and the `expect` line that says which is right.
+//! The `expect` line, which says what output is right.
 
-use std::cmp::Ordering::{self, Equal, Greater, Less};
+use std::collections::HashMap;
 
+use headcount_condition::{Condition, Selector};
 use headcount_core::Output;
 
 use super::RuleState;
-use super::error::{Fault, Place};
+use super::error::{Fault, Place, excerpt};
 use super::names::Names;
-use super::token::{Kind, Token};
-
-const USAGE: &str = "write `expect true`, or compare initial counts as in `expect A + a > B`";
-
-/// The output value that a word stands for.
-pub(super) fn value(token: &Token) -> Output {
-    let text = &token.text;
-    match token.kind {
-        Kind::Word if let Ok(truth) = text.to_ascii_lowercase().parse() => Output::Bool(truth),
-        Kind::Word if let Ok(number) = text.parse() => Output::Number(number),
-        _ => Output::Text(text.clone()),
-    }
-}
+use super::outputs::value;
+use super::params::Params;
+use super::token::{Kind, Token, tokens_from};
+use super::write::quoted;
 
 #[derive(Debug)]
 pub(super) enum Expectation {
     /// The answer for the file's own initial counts.
     Value(Output),
-    /// Whether two sums of initial counts compare in one of these ways.
-    Comparison(Vec<Term>, &'static [Ordering], Vec<Term>),
-}
-
-#[derive(Debug)]
-pub(super) enum Term {
-    Count(RuleState),
-    Constant(u64),
+    /// Whether the initial counts meet a condition.
+    Claim(Claim),
 }
 
 impl Expectation {
-    pub fn parse(tokens: &[Token], place: Place, names: &Names) -> Result<Self, Fault> {
-        if let [word] = tokens
+    /// Reads what follows the keyword, which starts at `place` and has no comment.
+    pub fn parse(text: &str, place: Place, names: &Names, params: &Params) -> Result<Self, Fault> {
+        let tokens = tokens_from(text, place).unwrap_or_default();
+        if let [word] = &tokens[..]
             && word.is_name()
+            && !(word.kind == Kind::Word
+                && word.text.starts_with('(')
+                && word.text.contains(['<', '>', '=']))
         {
             return Ok(Self::Value(value(word)));
         }
-        let sign = tokens
-            .iter()
-            .position(|token| matches!(token.kind, Kind::Compare | Kind::Is))
-            .ok_or_else(|| place.fault(format!("this is no expected answer; {USAGE}")))?;
-        let orderings: &[_] = match tokens[sign].text.as_str() {
-            "<" => &[Less],
-            ">" => &[Greater],
-            "<=" | "≤" => &[Less, Equal],
-            ">=" | "≥" => &[Greater, Equal],
-            "!=" | "≠" => &[Less, Greater],
-            _ => &[Equal],
-        };
-        let sum = |tokens: &[Token]| {
-            tokens
-                .split(|token| token.kind == Kind::Plus)
-                .map(|term| Term::parse(term, place, names))
-                .collect::<Result<Vec<_>, _>>()
-        };
-        Ok(Self::Comparison(sum(&tokens[..sign])?, orderings, sum(&tokens[sign + 1..])?))
+        Claim::parse(text, place, names, params).map(Self::Claim)
+    }
+
+    pub fn is_boolean(&self) -> bool {
+        matches!(self, Self::Claim(..) | Self::Value(Output::Bool(_)))
     }
 
     /// The right output for these counts. A bare value says nothing about counts from elsewhere.
     pub fn answer(&self, counts: &[(RuleState, u64)], from_the_file: bool) -> Option<Output> {
-        let amount = |term: &Term| match term {
-            Term::Constant(number) => *number,
-            Term::Count(wanted) => {
-                counts.iter().find(|(state, _)| state == wanted).map_or(0, |found| found.1)
-            }
-        };
-        let sum = |terms: &[Term]| terms.iter().map(amount).map(u128::from).sum::<u128>();
         match self {
             Self::Value(value) => from_the_file.then(|| value.clone()),
-            Self::Comparison(left, orderings, right) => {
-                Some(Output::Bool(orderings.contains(&sum(left).cmp(&sum(right)))))
-            }
+            Self::Claim(claim) => Some(Output::Bool(claim.holds(counts))),
         }
     }
 }
 
-impl Term {
-    fn parse(tokens: &[Token], line: Place, names: &Names) -> Result<Self, Fault> {
-        let [token] = tokens else {
-            let place = tokens.first().map_or(line, |token| token.place);
-            return Err(place.fault(format!("this is no sum of states and numbers; {USAGE}")));
+/// A condition on initial counts.
+#[derive(Debug)]
+pub struct Claim {
+    /// The condition.
+    pub condition: Condition,
+    /// The state that each of its selectors counts.
+    pub states: Vec<RuleState>,
+}
+
+impl Claim {
+    pub(super) fn parse(
+        text: &str,
+        place: Place,
+        names: &Names,
+        params: &Params,
+    ) -> Result<Self, Fault> {
+        let respelt = plain_comparison(&tokens_from(text, place).unwrap_or_default(), names);
+        let text = respelt.as_deref().unwrap_or(text.trim_end().trim_end_matches([',', ';']));
+        let is_state = |name: &str| names.meant(name).is_some();
+        let condition =
+            Condition::parse_with_constants(text, &is_state, &|name| params.fractions(name))
+                .map_err(|error| {
+                    Place { column: place.column + error.column() - 1, ..place }
+                        .fault(error.message())
+                })?;
+        let state = |selector: &Selector| {
+            let (name, problem) = match selector {
+                Selector::State(name) if let Some(state) = names.meant(name) => return Ok(state),
+                Selector::State(name) if params.contains(name) => {
+                    (name.clone(), format!("{} is too large or too fine to compare; round it", excerpt(name)))
+                }
+                Selector::State(name) => (name.clone(), names.unknown(name)),
+                group => (
+                    group.to_string(),
+                    "the states of a rule file form no groups; add them up, and join comparisons with `and`".to_owned(),
+                ),
+            };
+            Err(place.past(&text[..text.find(&name).unwrap_or(0)]).fault(problem))
         };
-        match value(token) {
-            Output::Number(_) if names.get(&token.text).is_some() => Err(token.place.fault(format!(
-                "`{0}` is both a state and a number; write \"{0}\" for the state or 0{0} for the number",
-                token.text
-            ))),
-            Output::Number(number) => Ok(Self::Constant(number)),
-            _ => names.find(token).map(Self::Count),
-        }
+        let states = condition.selectors().iter().map(state).collect::<Result<_, _>>()?;
+        Ok(Self { condition, states })
     }
+
+    pub(super) fn holds(&self, counts: &[(RuleState, u64)]) -> bool {
+        let mut held = HashMap::<_, u64>::new();
+        for (state, count) in counts {
+            *held.entry(state).or_default() += count;
+        }
+        let totals: Vec<_> =
+            self.states.iter().map(|state| *held.get(state).unwrap_or(&0)).collect();
+        self.condition.holds(held.values().sum(), &totals)
+    }
+}
+
+/// One comparison of sums of states and whole numbers, respelt so that nothing in it is ambiguous.
+///
+/// There, a name means what it does in a rule, even `n`, `not` or `-1`, and `:` is `=`.
+fn plain_comparison(tokens: &[Token], names: &Names) -> Option<String> {
+    let is_sign = |token: &&Token| matches!(token.kind, Kind::Compare | Kind::Is);
+    if tokens.iter().filter(is_sign).count() != 1 || tokens.len().is_multiple_of(2) {
+        return None;
+    }
+    let respell = |(index, token): (usize, &Token)| match (index % 2, token.kind, value(token)) {
+        (1, Kind::Is, _) => Some("=".to_owned()),
+        (1, Kind::Plus | Kind::Compare, _) => Some(token.text.to_string()),
+        (0, Kind::Word, Output::Number(number)) => {
+            names.get(&token.text).is_none().then(|| format!("{number}.0e+0"))
+        }
+        (0, Kind::Word | Kind::Quoted, _) => names.get(&token.text).map(|_| quoted(&token.text)),
+        _ => None,
+    };
+    Some(tokens.iter().enumerate().map(respell).collect::<Option<Vec<_>>>()?.join(" "))
 }

@@ -2,19 +2,20 @@
 
 use std::collections::HashSet;
 
-use headcount_core::{MAX_POPULATION, population};
+use headcount_core::MAX_POPULATION;
 
 use super::RuleState;
+use super::amount::{self, Count};
 use super::error::{Fault, Place, excerpt};
 use super::names::Names;
+use super::params::Params;
 use super::token::{Kind, Token, joined};
-use crate::number::parse_share;
 
 #[derive(Debug)]
 struct Entry {
     state: RuleState,
-    /// A count or a percentage as typed; `None` for `rest`.
-    amount: Option<String>,
+    /// `None` for `rest`.
+    amount: Option<Count>,
     place: Place,
 }
 
@@ -26,7 +27,12 @@ pub(super) struct Init {
 
 impl Init {
     /// Adds the entries of one line.
-    pub fn extend(&mut self, tokens: &[Token], names: &Names) -> Result<(), Fault> {
+    pub fn extend(
+        &mut self,
+        tokens: &[Token],
+        names: &Names,
+        params: &Params,
+    ) -> Result<(), Fault> {
         let mut items = tokens.split(|token| token.kind == Kind::Comma).peekable();
         while let Some(item) = items.next() {
             match item {
@@ -46,7 +52,7 @@ impl Init {
                             "a comma ends a count; write thousands as 1000 or 1_000, and decimals as 0.5%",
                         ));
                     }
-                    self.add(name, amount, names)?;
+                    self.add(name, amount, names, params)?;
                 }
                 [first, ..] => {
                     return Err(first.place.fault(format!(
@@ -59,16 +65,23 @@ impl Init {
         Ok(())
     }
 
-    fn add(&mut self, name: &Token, amount: &[Token], names: &Names) -> Result<(), Fault> {
+    fn add(
+        &mut self,
+        name: &Token,
+        amount: &[Token],
+        names: &Names,
+        params: &Params,
+    ) -> Result<(), Fault> {
         let state = names.find(name)?;
         if !self.listed.insert(state) {
             return Err(name
                 .place
                 .fault(format!("{} has two initial counts; keep one", excerpt(&name.text))));
         }
+        let is_rest = joined(amount).eq_ignore_ascii_case("rest");
         let entry = Entry {
             state,
-            amount: Some(joined(amount)).filter(|text| !text.eq_ignore_ascii_case("rest")),
+            amount: if is_rest { None } else { Some(amount::count(amount, params)?) },
             place: amount[0].place,
         };
         if entry.amount.is_none() && self.entries.iter().any(|other| other.amount.is_none()) {
@@ -76,13 +89,21 @@ impl Init {
                 .place
                 .fault("only one state can take the rest; give this one a count"));
         }
-        entry.count(MAX_POPULATION)?;
         self.entries.push(entry);
         Ok(())
     }
 
-    /// The counts for `n` agents, or for as many as they add up to.
-    pub fn counts(&self, n: Option<u64>) -> Result<Vec<(RuleState, u64)>, Fault> {
+    /// The states that have a count, even of zero.
+    pub fn states(&self) -> impl Iterator<Item = RuleState> {
+        self.entries.iter().map(|entry| entry.state)
+    }
+
+    /// The counts for `n` agents, or for as many as they add up to. `check` judges their total.
+    pub fn counts(
+        &self,
+        n: Option<u64>,
+        check: fn(&[(RuleState, u64)]) -> Result<(), String>,
+    ) -> Result<Vec<(RuleState, u64)>, Fault> {
         let Some(first) = self.entries.first() else {
             return Err(Fault::unplaced(
                 "there are no initial counts; add a line such as `init A=51%, B=rest` to the file, or give them with --init",
@@ -115,20 +136,20 @@ impl Init {
             }
             _ => {}
         }
-        population(&counts).map_err(|error| first.place.fault(error.to_string()))?;
+        check(&counts).map_err(|problem| first.place.fault(problem))?;
         Ok(counts)
     }
 }
 
 impl Entry {
     fn is_relative(&self) -> bool {
-        self.amount.as_ref().is_none_or(|text| text.ends_with('%'))
+        self.amount.as_ref().is_none_or(Count::is_relative)
     }
 
     fn count(&self, n: u64) -> Result<u64, Fault> {
         let Some(amount) = &self.amount else {
             return Ok(0);
         };
-        parse_share(amount, n).map_err(|error| self.place.fault(error.to_string()))
+        amount.among(n).map_err(|problem| self.place.fault(problem))
     }
 }

@@ -12,19 +12,40 @@
 //! # Ok::<(), headcount_protocols::rules::RuleError>(())
 //! ```
 
+mod alike;
+mod amount;
+mod arithmetic;
+mod contents;
 mod decode;
 mod error;
 mod expect;
+mod file;
 mod init;
+mod line;
 mod names;
+mod network;
+mod outputs;
+mod params;
 mod parse;
+mod paste;
 mod protocol;
+mod reaction;
 mod rule;
+mod side;
+mod sign;
+mod table;
 mod token;
+mod unused;
 mod write;
 
 pub use error::RuleError;
-pub use protocol::{RuleFile, RuleProtocol, RuleState};
+#[doc(hidden)]
+pub use expect::Claim;
+pub use file::RuleFile;
+pub use network::RuleNetwork;
+pub use protocol::{RuleProtocol, RuleState};
+#[doc(hidden)]
+pub use unused::{Step, Survey};
 pub use write::write;
 
 /// The size of the largest rule file. A reader need not load more than one byte past it.

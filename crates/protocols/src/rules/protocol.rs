@@ -1,17 +1,14 @@
-//! A parsed rule file, and the protocol that it makes with initial counts.
+//! The protocol that a rule file makes with initial counts.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use headcount_core::{Output, Protocol, Transition};
+use serde_json::{Map, Value};
 
-use super::RuleError;
-use super::error::Fault;
-use super::init::Init;
-use super::parse::{Contents, parse};
-use super::token::tokens;
+use super::RuleFile;
+use super::unused::Step;
 use super::write::{Text, spelling};
-use crate::state::{ParseState, consensus};
+use crate::state::ParseState;
 
 /// A state of a [`RuleProtocol`], which knows its name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -23,63 +20,41 @@ impl RuleState {
     }
 }
 
-/// A checked rule file. Cloning is cheap.
-#[derive(Clone, Debug)]
-pub struct RuleFile {
-    name: String,
-    contents: Arc<Contents>,
-}
-
-impl RuleFile {
-    /// Reads a file's bytes, in UTF-8, UTF-16 or UTF-32. Errors call it `file_name`.
-    pub fn parse(bytes: &[u8], file_name: &str) -> Result<Self, RuleError> {
-        Ok(Self {
-            name: file_name.to_owned(),
-            contents: Arc::new(parse(bytes).map_err(|fault| fault.within(file_name))?),
-        })
-    }
-
-    /// The protocol for `n` agents. `init`, such as `A=51%,B=rest`, replaces the file's counts.
-    ///
-    /// `n` may be `None` if every count is absolute.
-    pub fn protocol(&self, n: Option<u64>, init: Option<&str>) -> Result<RuleProtocol, RuleError> {
-        let contents = &self.contents;
-        let initial = match init {
-            None => contents.init.counts(n).map_err(|fault| fault.within(&self.name)),
-            Some(text) => {
-                self.given_counts(n, text).map_err(|fault| fault.without_place().within("init"))
-            }
-        }?;
-        let expectation = contents.expectation.as_ref();
-        Ok(RuleProtocol {
-            expected: expectation.and_then(|expected| expected.answer(&initial, init.is_none())),
-            contents: Arc::clone(contents),
-            initial,
-        })
-    }
-
-    fn given_counts(&self, n: Option<u64>, text: &str) -> Result<Vec<(RuleState, u64)>, Fault> {
-        let mut init = Init::default();
-        init.extend(&tokens(text, 1)?, &self.contents.names)?;
-        init.counts(n)
-    }
-}
-
 /// A rule file with its initial counts. Cloning is cheap.
 #[derive(Clone, Debug)]
 pub struct RuleProtocol {
-    contents: Arc<Contents>,
-    initial: Vec<(RuleState, u64)>,
-    expected: Option<Output>,
+    pub(super) file: RuleFile,
+    pub(super) initial: Vec<(RuleState, u64)>,
+    pub(super) expected: Option<Output>,
 }
 
 impl RuleProtocol {
+    /// The file that it was made from.
+    pub fn file(&self) -> &RuleFile {
+        &self.file
+    }
+
     /// The absolute initial counts, such as `A=510,B=490`, as [`RuleFile::protocol`] reads them.
     pub fn init_text(&self) -> String {
-        let entry = |(state, count): &(RuleState, u64)| {
-            format!("{}={count}", spelling(self.contents.names.name(*state)))
-        };
-        self.initial.iter().map(entry).collect::<Vec<_>>().join(",")
+        self.file.init_text(&self.initial)
+    }
+
+    /// The value of each `param`, and the [`init_text`](Self::init_text) under `init`.
+    pub fn params(&self) -> Map<String, Value> {
+        self.file.recorded_params(&self.initial)
+    }
+
+    /// What looks like a slip, such as a rule that can never fire from the initial states.
+    pub fn warnings(&self) -> Vec<String> {
+        let rules = self.file.contents.table.rules().iter();
+        let steps: Vec<_> = rules
+            .map(|rule| Step {
+                takes: rule.before.map(|state| (state.index(), 1)),
+                gives: rule.after.map(|state| (state.index(), 1)),
+                number: rule.place.line,
+            })
+            .collect();
+        self.file.warnings(&self.initial, &steps)
     }
 
     /// This protocol as a rule file that is the same however the original was laid out or saved.
@@ -90,28 +65,29 @@ impl RuleProtocol {
         self.canonical(true)
     }
 
-    /// The [`canonical_text`](Self::canonical_text) without the initial counts.
+    /// The [`canonical_text`](Self::canonical_text) without the initial counts, or for a file with
+    /// a `param`, a text that is the same for all values of it.
     pub fn canonical_rules(&self) -> String {
-        self.canonical(false)
+        self.file.contents.template.clone().unwrap_or_else(|| self.canonical(false))
     }
 
     fn canonical(&self, with_init: bool) -> String {
-        let names = &self.contents.names;
+        let names = &self.file.contents.names;
         let mut states: Vec<_> = names.all().collect();
         states.sort_by_key(|state| names.name(*state));
         let mut rank = vec![0; states.len()];
         for (place, state) in states.iter().enumerate() {
             rank[state.index()] = place;
         }
-        let pairs: BTreeSet<_> = (self.contents.rules.keys())
-            .map(|(a, b)| (rank[a.index()], rank[b.index()]))
-            .flat_map(|(a, b)| [(a, b), (b, a)])
+        let pairs: BTreeSet<_> = (self.file.contents.table.rules().iter())
+            .map(|rule| rule.before.map(|state| rank[state.index()]))
+            .flat_map(|[a, b]| [(a, b), (b, a)])
             .collect();
-        let mut text = Text::new(self, &states);
+        let mut text = Text::new(self, &states, spelling);
         if with_init {
             text.init();
         }
-        text.outputs(|state| self.contents.outputs.get(state).cloned());
+        text.outputs(|state| self.file.contents.outputs.of(*state).cloned());
         for (a, b) in pairs {
             text.rule(&states[a], &states[b], self.transition(&states[a], &states[b]));
         }
@@ -121,7 +97,7 @@ impl RuleProtocol {
 
 impl ParseState for RuleProtocol {
     fn parse_state(&self, name: &str) -> Option<RuleState> {
-        self.contents.names.get(name)
+        self.file.contents.names.get(name)
     }
 }
 
@@ -133,21 +109,22 @@ impl Protocol for RuleProtocol {
     }
 
     fn transition(&self, a: &RuleState, b: &RuleState) -> Transition<RuleState> {
-        let Contents { rules, symmetric, .. } = &*self.contents;
-        let outcomes = match rules.get(&(*a, *b)) {
-            Some(outcomes) => outcomes.listed.clone(),
-            None if *symmetric != Some(false)
-                && let Some(mirror) = rules.get(&(*b, *a)) =>
-            {
-                mirror.listed.iter().map(|&(p, c, d)| (p, d, c)).collect()
+        let contents = &self.file.contents;
+        let outcomes = match contents.table.outcomes([*a, *b]) {
+            [] if contents.symmetric == Some(false) => return Transition::Null,
+            [] => {
+                let mirror = contents.table.outcomes([*b, *a]).iter();
+                mirror.map(|rule| (rule.probability, rule.after[1], rule.after[0])).collect()
             }
-            None => return Transition::Null,
+            own => {
+                own.iter().map(|rule| (rule.probability, rule.after[0], rule.after[1])).collect()
+            }
         };
         Transition::Random(outcomes).simplified(a, b)
     }
 
     fn output(&self, configuration: &[(RuleState, u64)]) -> Option<Output> {
-        consensus(configuration, |state| self.contents.outputs.get(state)).cloned()
+        self.file.contents.outputs.agreed(configuration, |state| *state)
     }
 
     fn expected(&self) -> Option<Output> {
@@ -155,6 +132,10 @@ impl Protocol for RuleProtocol {
     }
 
     fn state_name(&self, state: &RuleState) -> String {
-        self.contents.names.name(*state).to_owned()
+        self.file.contents.names.name(*state).to_owned()
+    }
+
+    fn declared_states(&self) -> Option<Vec<RuleState>> {
+        Some(self.file.contents.names.all().collect())
     }
 }

@@ -1,14 +1,20 @@
 //! Splitting one line into names and punctuation.
 
+use std::borrow::Cow;
+
 use unicode_normalization::UnicodeNormalization;
 
 use super::error::{Fault, Place};
+use super::sign::{
+    as_typed, at_end, has_arrow, is_blank, is_quote, is_trailing_sign, points_left, punctuation,
+    skip_blanks,
+};
 use super::{MAX_LINE_BYTES, MAX_NAME_CHARS};
 
-pub(super) const KEYWORDS: [&str; 5] = ["order", "init", "output", "expect", "states"];
-const ARROWS: [&str; 8] = ["→", "⟶", "⇒", "⟹", "↦", "➔", "=>", "==>"];
-const LATEX_ARROWS: [&str; 3] = ["\\longrightarrow", "\\rightarrow", "\\to"];
-const OTHER_ARROWS: [&str; 9] = ["<->", "<-->", "<=>", "↔", "⟷", "⇌", "⇄", "←", "<- "];
+pub(super) const KEYWORDS: [&str; 8] =
+    ["order", "init", "output", "expect", "states", "inputs", "param", "volume"];
+/// After these first keywords, `+1` is a name even in a rule.
+const ALWAYS_KEYWORDS: usize = 5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -19,19 +25,39 @@ pub(super) enum Kind {
     /// `=` or `:`.
     Is,
     Arrow,
+    /// A reversible arrow.
+    BothWays,
     At,
     /// `<`, `>`, `<=`, `>=` or `!=`.
     Compare,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Token {
+pub(super) struct Token<'a> {
     pub kind: Kind,
-    pub text: String,
+    pub text: Cow<'a, str>,
     pub place: Place,
+    /// The line from this token on.
+    onward: &'a str,
+    /// The line after this token.
+    pub after: &'a str,
 }
 
-impl Token {
+impl<'a> Token<'a> {
+    /// A bare name that is only part of this token, or more than it.
+    pub fn renamed(&self, text: impl Into<Cow<'a, str>>) -> Self {
+        Self { kind: Kind::Word, text: text.into(), ..*self }
+    }
+
+    pub fn is_arrow(&self) -> bool {
+        matches!(self.kind, Kind::Arrow | Kind::BothWays)
+    }
+
+    /// Whether this is the bare `word`, in any case.
+    pub fn spells(&self, word: &str) -> bool {
+        self.kind == Kind::Word && word.eq_ignore_ascii_case(&self.text)
+    }
+
     pub fn is_name(&self) -> bool {
         matches!(self.kind, Kind::Word | Kind::Quoted)
     }
@@ -39,9 +65,15 @@ impl Token {
 
 /// The keyword that `token` spells, in any case.
 pub(super) fn keyword(token: &Token) -> Option<&'static str> {
-    let spells =
-        |keyword: &&str| token.kind == Kind::Word && keyword.eq_ignore_ascii_case(&token.text);
-    KEYWORDS.into_iter().find(spells)
+    KEYWORDS.into_iter().find(|keyword| token.spells(keyword))
+}
+
+/// The tokens as they were typed.
+pub(super) fn source<'a>(tokens: &[Token<'a>]) -> &'a str {
+    tokens
+        .first()
+        .zip(tokens.last())
+        .map_or("", |(first, last)| &first.onward[..first.onward.len() - last.after.len()])
 }
 
 /// The tokens' texts, with spaces only where they part two words.
@@ -64,24 +96,33 @@ pub(super) fn is_empty(line: &str) -> bool {
 }
 
 /// The tokens of a line, up to its comment.
-pub(super) fn tokens(text: &str, line: usize) -> Result<Vec<Token>, Fault> {
-    let mut cursor = Cursor { rest: text, place: Place { line, column: 1 } };
+pub(super) fn tokens(text: &str, line: usize) -> Result<Vec<Token<'_>>, Fault> {
+    tokens_from(text, Place { line, column: 1 })
+}
+
+/// The tokens of the part of a line that starts at `place`.
+pub(super) fn tokens_from(text: &str, place: Place) -> Result<Vec<Token<'_>>, Fault> {
+    let mut cursor = Cursor { rest: text, place };
     if text.len() > MAX_LINE_BYTES {
         return Err(cursor
             .place
             .fault(format!("this line is longer than {} MiB; split it", MAX_LINE_BYTES >> 20)));
     }
-    let mut tokens: Vec<Token> = Vec::new();
+    let mut tokens: Vec<Token> = Vec::with_capacity(9);
     loop {
-        cursor.skip(cursor.rest.len() - skip_blanks(cursor.rest).len());
+        cursor.skip_blanks();
         if at_end(cursor.rest) {
             break;
         }
         let name_due = match tokens.as_slice() {
             [] => true,
             // `init +1=5`, but not the rule `init + A -> …`.
-            [first] if keyword(first).is_some() => {
+            [first]
+                if cursor.rest.starts_with('+')
+                    && let Some(keyword) = keyword(first) =>
+            {
                 !cursor.rest.chars().nth(1).is_some_and(is_blank)
+                    && (KEYWORDS[..ALWAYS_KEYWORDS].contains(&keyword) || !has_arrow(cursor.rest))
             }
             [.., last] => !last.is_name(),
         };
@@ -104,6 +145,33 @@ impl<'a> Cursor<'a> {
         skipped
     }
 
+    fn skip_ascii(&mut self, bytes: usize) -> &'a str {
+        let (skipped, rest) = self.rest.split_at(bytes);
+        self.place.column += bytes;
+        self.rest = rest;
+        skipped
+    }
+
+    fn skip_blanks(&mut self) {
+        self.skip_ascii(self.rest.bytes().take_while(|byte| *byte == b' ').count());
+        if !self.rest.as_bytes().first().is_some_and(u8::is_ascii_graphic) {
+            self.skip(self.rest.len() - skip_blanks(self.rest).len());
+        }
+    }
+
+    /// The commonest tokens, found without looking at one character at a time.
+    fn plain_token(&mut self, name_due: bool) -> Option<(Kind, Cow<'a, str>)> {
+        let bytes = self.rest.as_bytes();
+        let letters = bytes.iter().take_while(|b| b.is_ascii_alphanumeric() || **b == b'_').count();
+        let (kind, length) = match &bytes[letters..] {
+            [] | [b' ', ..] => (Kind::Word, letters),
+            [b'+', ..] if letters == 0 && !name_due => (Kind::Plus, 1),
+            [b'-', b'>', ..] if letters == 0 => (Kind::Arrow, 2),
+            _ => return None,
+        };
+        Some((kind, self.skip_ascii(length).into()))
+    }
+
     fn next(&mut self) -> Result<Option<char>, Fault> {
         let Some(c) = self.rest.chars().next() else {
             return Ok(None);
@@ -123,24 +191,28 @@ impl<'a> Cursor<'a> {
         Ok(Some(c))
     }
 
-    fn token(&mut self, name_due: bool) -> Result<Token, Fault> {
-        let place = self.place;
-        if OTHER_ARROWS.iter().any(|arrow| self.rest.starts_with(arrow)) {
-            return Err(place
-                .fault("rules go from left to right; write each direction as a rule with `->`"));
-        }
-        let (kind, text) = match punctuation(self.rest) {
-            Some((Kind::Plus, _)) if name_due => (Kind::Word, self.word()?),
-            Some((kind, length)) => (kind, self.skip(length).to_owned()),
-            None if self.rest.starts_with(is_quote) => (Kind::Quoted, self.quoted()?),
-            None => (Kind::Word, self.word()?),
+    fn token(&mut self, name_due: bool) -> Result<Token<'a>, Fault> {
+        let (place, onward) = (self.place, self.rest);
+        let (kind, text) = match self.plain_token(name_due) {
+            Some(token) => token,
+            None if points_left(onward) => {
+                return Err(
+                    place.fault("rules go from left to right; swap the sides and write `->`")
+                );
+            }
+            None => match punctuation(onward) {
+                Some((Kind::Plus, _)) if name_due => (Kind::Word, self.word()?.into()),
+                Some((kind, length)) => (kind, self.skip(length).into()),
+                None if onward.starts_with(is_quote) => (Kind::Quoted, self.quoted()?.into()),
+                None => (Kind::Word, self.word()?.into()),
+            },
         };
         if text.len() > MAX_NAME_CHARS && text.chars().count() > MAX_NAME_CHARS {
             return Err(place.fault(format!(
                 "this name is longer than {MAX_NAME_CHARS} characters; shorten it"
             )));
         }
-        Ok(Token { kind, text, place })
+        Ok(Token { kind, text, place, onward, after: self.rest })
     }
 
     fn quoted(&mut self) -> Result<String, Fault> {
@@ -193,84 +265,8 @@ impl<'a> Cursor<'a> {
                 self.rest.is_empty()
                     || self.rest.starts_with("//")
                     || self.rest.starts_with(|c: char| c == '#' || c.is_whitespace() || is_quote(c))
-                    || OTHER_ARROWS.iter().any(|arrow| self.rest.starts_with(arrow))
+                    || points_left(self.rest)
             }
         }
     }
-}
-
-/// Whether a `+` that touches a name, and is followed by `rest`, is a sign as in `A+ + B`.
-fn is_trailing_sign(rest: &str) -> bool {
-    let rest = skip_blanks(rest);
-    match punctuation(rest) {
-        Some((Kind::Plus, _)) => rest[1..].starts_with(is_blank),
-        Some(_) => true,
-        None => at_end(rest),
-    }
-}
-
-/// The kind and length in bytes of the punctuation that `text` starts with.
-fn punctuation(text: &str) -> Option<(Kind, usize)> {
-    let first = text.chars().next()?;
-    if first.is_ascii_alphanumeric() {
-        return None;
-    }
-    if let Some(length) = arrow(text) {
-        return Some((Kind::Arrow, length));
-    }
-    let kind = match first {
-        '<' | '>' | '!' if text[1..].starts_with('=') => return Some((Kind::Compare, 2)),
-        '=' if text.starts_with("==") => return Some((Kind::Is, 2)),
-        '<' | '>' | '≤' | '≥' | '≠' => Kind::Compare,
-        '+' => Kind::Plus,
-        ',' | ';' => Kind::Comma,
-        '=' | ':' => Kind::Is,
-        '@' => Kind::At,
-        _ => return None,
-    };
-    Some((kind, first.len_utf8()))
-}
-
-fn arrow(text: &str) -> Option<usize> {
-    let mut shaft = text.char_indices().take(5);
-    match shaft.find(|(_, c)| as_typed(*c) != '-') {
-        Some((length @ 1.., '>')) => return Some(length + 1),
-        Some((1.., _)) | None => return None,
-        Some(_) => {}
-    }
-    let is_command = |command: &&&str| {
-        text.strip_prefix(**command).is_some_and(|rest| !rest.starts_with(char::is_alphabetic))
-    };
-    ARROWS
-        .iter()
-        .find(|arrow| text.starts_with(**arrow))
-        .or_else(|| LATEX_ARROWS.iter().find(is_command))
-        .map(|arrow| arrow.len())
-}
-
-/// Undoes the typography of word processors.
-fn as_typed(c: char) -> char {
-    match c {
-        '−' | '‐' | '‑' | '–' | '—' => '-',
-        '’' | '‘' | '′' => '\'',
-        other => other,
-    }
-}
-
-pub(super) fn is_quote(c: char) -> bool {
-    matches!(c, '"' | '“' | '”' | '„')
-}
-
-/// White space, invisible marks that come with pasted text, and DOS's end-of-file mark.
-fn is_blank(c: char) -> bool {
-    c.is_whitespace()
-        || matches!(c, '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2060}' | '\u{FEFF}' | '\u{AD}' | '\u{1A}')
-}
-
-fn skip_blanks(text: &str) -> &str {
-    text.trim_start_matches(is_blank)
-}
-
-fn at_end(text: &str) -> bool {
-    text.is_empty() || text.starts_with('#') || text.starts_with("//")
 }

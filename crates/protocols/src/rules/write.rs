@@ -1,12 +1,14 @@
 //! Writing a protocol as a rule file.
 
 use std::collections::{HashMap, HashSet};
+use std::hash::Hash;
 
 use headcount_core::{Error, Output, Protocol, Transition, reachable_states};
 
-use super::names::look;
-use super::rule::leading_number;
-use super::token::{Kind, is_quote, tokens};
+use super::alike::{look, plain};
+use super::side::leading_number;
+use super::sign::is_quote;
+use super::token::{Kind, tokens};
 
 /// The protocol as a rule file, with its initial counts, unless it has over `max_states` states.
 ///
@@ -14,7 +16,7 @@ use super::token::{Kind, is_quote, tokens};
 /// protocol's output is, on one or two states, the one that all agents agree on.
 pub fn write<P: Protocol>(protocol: &P, max_states: usize) -> Result<String, Error> {
     let states = reachable_states(protocol, max_states)?;
-    let mut text = Text::new(protocol, &states);
+    let mut text = Text::new(protocol, &states, safe_spelling);
     text.init();
     match agreed_outputs(protocol, &states) {
         Some(outputs) => text.outputs(|state| outputs[state].clone()),
@@ -24,10 +26,31 @@ pub fn write<P: Protocol>(protocol: &P, max_states: usize) -> Result<String, Err
     }
     for a in &states {
         for b in &states {
-            text.rule(a, b, protocol.transition(a, b).simplified(a, b));
+            text.rule(a, b, without_repeats(protocol.transition(a, b)).simplified(a, b));
         }
     }
     Ok(text.finish())
+}
+
+/// Merges equal outcomes if two have one probability, which would read as a line typed twice.
+fn without_repeats<S: Clone + Eq + Hash>(transition: Transition<S>) -> Transition<S> {
+    let Transition::Random(outcomes) = transition else {
+        return transition;
+    };
+    let mut lines = HashSet::new();
+    if outcomes.iter().all(|(p, c, d)| lines.insert((p.to_bits(), c.clone(), d.clone()))) {
+        return Transition::Random(outcomes);
+    }
+    let mut merged: Vec<(f64, S, S)> = Vec::new();
+    let mut places = HashMap::new();
+    for (p, c, d) in outcomes {
+        let place = *places.entry((c.clone(), d.clone())).or_insert(merged.len());
+        match merged.get_mut(place) {
+            Some((total, ..)) => *total = (*total + p).min(1.0),
+            None => merged.push((p, c, d)),
+        }
+    }
+    Transition::Random(merged)
 }
 
 fn agreed_outputs<'a, P: Protocol>(
@@ -56,7 +79,7 @@ pub(super) struct Text<'a, P: Protocol> {
 }
 
 impl<'a, P: Protocol> Text<'a, P> {
-    pub fn new(protocol: &'a P, states: &'a [P::State]) -> Self {
+    pub fn new(protocol: &'a P, states: &'a [P::State], spelling: fn(&str) -> String) -> Self {
         Self {
             protocol,
             states,
@@ -131,7 +154,13 @@ impl<'a, P: Protocol> Text<'a, P> {
     }
 }
 
-/// The name as it is if it reads back as itself wherever it stands, or else in quotes.
+/// The name's [`spelling`], in quotes also if it could be taken for pasted text.
+pub(super) fn safe_spelling(name: &str) -> String {
+    let is_dressed = name.ends_with('.') || name.contains(['$', '`', '&', '\\', '~', '⟼']);
+    if is_dressed || plain(name) != name { quoted(name) } else { spelling(name) }
+}
+
+/// The name as it is if it is one token, or else in quotes. Stored fingerprints depend on this.
 pub(super) fn spelling(name: &str) -> String {
     let reads_back = matches!(tokens(name, 1).as_deref(), Ok([word])
         if word.kind == Kind::Word && word.text == name && leading_number(word).is_none());
@@ -142,14 +171,14 @@ pub(super) fn spelling(name: &str) -> String {
     }
 }
 
-fn value_spelling(value: &Output) -> String {
+pub(super) fn value_spelling(value: &Output) -> String {
     match value {
         Output::Text(text) => quoted(text),
         other => other.to_string(),
     }
 }
 
-fn quoted(name: &str) -> String {
+pub(super) fn quoted(name: &str) -> String {
     let mut text = String::from('"');
     for c in name.chars() {
         if c == '\\' || is_quote(c) {

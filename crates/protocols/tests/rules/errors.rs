@@ -5,7 +5,7 @@ use headcount_protocols::rules::MAX_FILE_BYTES;
 use crate::load;
 
 #[track_caller]
-fn assert_refused(text: impl AsRef<[u8]>, place: &str, words: &str) {
+pub fn assert_refused(text: impl AsRef<[u8]>, place: &str, words: &str) {
     let error = load(text, Some(101), None).expect_err(words);
     assert!(error.starts_with(&format!("test.rules:{place}")) && error.contains(words), "{error}");
 }
@@ -19,7 +19,21 @@ fn a_faulty_line_is_refused_at_its_line_and_column() {
         ("Alpha + B -> B + B @ 0.25", 22, "add up to 1.25"),
         ("B + C -> B", 10, "right side has 1 agent;"),
         ("2B + C -> 2C", 1, "left side has 3 agents"),
-        ("(B, C) -> (C, C)", 1, "without brackets"),
+        ("(B, C) -> (B,C) + C", 1, "is a state elsewhere"),
+        ("(B, C, B) -> (C, C)", 1, "left side has 3 agents"),
+        ("B + C -> 2C @ 1e-400", 15, "too small"),
+        ("B + C -> 2C @ 1/1e400", 15, "too small"),
+        ("B + C -> 2C @ 1//2", 16, "looks like a division"),
+        ("B + C -> 2C @ 1 // 2", 16, "looks like a division"),
+        ("init B=100//2, C=rest", 11, "looks like a division"),
+        ("init B=10.000, C=rest", 8, "thousands"),
+        ("init B=1.000.000, C=rest", 8, "thousands"),
+        ("init B=10/3, C=rest", 8, "whole number"),
+        ("inputs B, c", 11, "did you mean `C`?"),
+        ("inputs", 1, "`inputs A, B`"),
+        ("inputs B if B >", 16, "is missing"),
+        ("expect 2*B > 1 and c > 1", 20, "did you mean `C`?"),
+        ("expect B=1 > 0", 8, "no groups"),
         ("B + C ->", 7, "right side is empty"),
         ("B + -> C + C", 1, "a state is missing"),
         ("B C -> C C", 3, "put `+` between states"),
@@ -49,7 +63,7 @@ fn a_faulty_line_is_refused_at_its_line_and_column() {
         ("init B=1.5, C=rest", 8, "whole number"),
         ("init B", 6, "STATE=COUNT"),
         ("expect B > C", 1, "no state has the expected output"),
-        ("expect B >", 1, "no sum"),
+        ("expect B >", 11, "is missing"),
     ] {
         assert_refused(format!("Alpha + B -> 2C\r\n\r\n{line}"), &format!("3:{column}: "), words);
     }
@@ -61,6 +75,24 @@ fn lines_that_contradict_each_other_are_refused() {
     assert_refused("2A -> 2B\noutput 1: A\noutput 2: B A", "3:13", "already has the output 1");
     assert_refused("2A -> 2B\noutput 1: A\nexpect 1\nexpect 2", "4:1", "keep one");
     assert_refused("0 + 1 -> 1 + 1\nexpect 1 > 0", "2:8", "both a state and a number");
+}
+
+#[test]
+fn a_random_rule_typed_twice_is_refused() {
+    let rules = "A + B -> 2A @ 1/4\nA + B -> 2B @ 1/4\n";
+    assert_refused(format!("{rules}A+B -> A+A @ 0.25"), "3:14", "on line 1 too");
+    assert!(load(format!("{rules}B + A -> 2A @ 1/4"), None, Some("A=2")).is_ok());
+}
+
+#[test]
+fn a_misspelt_truth_value_is_refused_beside_an_expectation() {
+    for (slip, expect) in [("ture", "A > B"), ("Flase", "true"), ("fals", "true")] {
+        let text = format!("2A -> 2B\noutput true: B\noutput {slip}: A\nexpect {expect}");
+        assert_refused(&text, "3:8", "is neither; did you mean");
+        for meant in ["tie", "\"ture\""] {
+            assert!(load(text.replace(slip, meant), None, Some("A=2")).is_ok());
+        }
+    }
 }
 
 #[test]

@@ -1,11 +1,18 @@
 //! Rule files, as people write, save and get them wrong.
 
 mod errors;
+mod expect;
 mod meaning;
+mod networks;
+mod params;
+mod pasted;
 mod properties;
 mod spellings;
+mod warnings;
 
 use headcount_protocols::rules::{RuleFile, RuleProtocol};
+
+const MAJORITY: &str = include_str!("../../../../docs/examples/approx-majority.rules");
 
 fn load(
     text: impl AsRef<[u8]>,

@@ -3,9 +3,7 @@
 use headcount_core::{Output, Protocol, Transition, reachable_states};
 use headcount_protocols::{ParseState, catalog, rules};
 
-use crate::{load, meaning};
-
-const MAJORITY: &str = include_str!("../../../../docs/examples/approx-majority.rules");
+use crate::{MAJORITY, load, meaning};
 
 /// The outcomes for the states named `a` and `b`, by name.
 fn outcomes(protocol: &impl ParseState, a: &str, b: &str) -> Vec<(f64, String)> {

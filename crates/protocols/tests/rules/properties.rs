@@ -11,7 +11,8 @@ use crate::load;
 const PIECES: &[&str] = &[
     "A", "B", "α", "Α", "x₁", "2", "0", "1/2", ".5", "%", " ", " ", "+", "-", ">", "<", "!", "->",
     "→", "@", "(", ")", ",", "=", ":", "\"", "”", "\\", "\\to", "#", "/", "\u{A0}", "\u{200B}",
-    "\u{301}", "–", "init ", "output ", "expect ", "states ", "rest",
+    "\u{301}", "–", "init ", "output ", "expect ", "states ", "rest", "$", "&", ".", "7", "_{1}",
+    "rate ", "inputs ", "param ", "*", " mod ",
 ];
 
 fn jumble(rng: &mut Xoshiro256PlusPlus, most: usize) -> String {
