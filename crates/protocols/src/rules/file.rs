@@ -15,7 +15,7 @@ use super::parse::parse;
 use super::token::tokens;
 use super::unused::{Step, Survey};
 use super::write::spelling;
-use super::{RuleError, RuleNetwork, RuleProtocol, RuleState};
+use super::{RuleError, RuleNetwork, RuleProtocol, RuleState, peregrine};
 
 type Counts = Vec<(RuleState, u64)>;
 
@@ -30,10 +30,13 @@ pub struct RuleFile {
 
 impl RuleFile {
     /// Reads a file's bytes, in UTF-8, UTF-16 or UTF-32. Errors call it `file_name`.
+    ///
+    /// It may also be a JSON file of the Peregrine tool.
     pub fn parse(bytes: &[u8], file_name: &str) -> Result<Self, RuleError> {
         let within = |fault: Fault| fault.within(file_name);
         let text = decode(bytes).map_err(within)?;
-        let contents = parse(&text, &[]).map_err(within)?;
+        let as_json = |fault| peregrine::read(&text).unwrap_or(Err(fault));
+        let contents = parse(&text, &[]).or_else(as_json).map_err(within)?;
         let text = (!contents.params.is_empty()).then(|| text.into());
         Ok(Self { name: file_name.into(), contents: Arc::new(contents), text })
     }
@@ -89,6 +92,16 @@ impl RuleFile {
         Ok(RuleProtocol { file: self.clone(), expected: self.expected(&initial, false), initial })
     }
 
+    /// The protocol with two agents in each input state, or in each state if it names no inputs.
+    #[doc(hidden)]
+    pub fn protocol_on_every_input(&self) -> Result<RuleProtocol, RuleError> {
+        let mut states = self.inputs();
+        if states.is_empty() {
+            states.extend(self.contents.names.all());
+        }
+        self.protocol_on(states.into_iter().map(|state| (state, 2)).collect())
+    }
+
     /// The reaction network with `n` molecules, and `init` as for [`protocol`](Self::protocol).
     ///
     /// A file that makes molecules from nothing needs no initial counts.
@@ -123,6 +136,12 @@ impl RuleFile {
         let mut seen = HashSet::new();
         inputs.retain(|state| seen.insert(*state));
         inputs
+    }
+
+    /// The states that its `init` lines name.
+    #[doc(hidden)]
+    pub fn init_states(&self) -> impl Iterator<Item = RuleState> {
+        self.contents.init.states()
     }
 
     /// The condition after the `if` of its `inputs` line.

@@ -28,6 +28,7 @@ mod outputs;
 mod params;
 mod parse;
 mod paste;
+mod peregrine;
 mod protocol;
 mod reaction;
 mod rule;

@@ -6,6 +6,7 @@ mod meaning;
 mod networks;
 mod params;
 mod pasted;
+mod peregrine;
 mod properties;
 mod spellings;
 mod warnings;
