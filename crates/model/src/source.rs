@@ -70,4 +70,13 @@ impl Source {
             }
         }
     }
+
+    /// The protocol on an input that means nothing, for work that reads only its rules.
+    #[doc(hidden)]
+    pub fn on_some_input(&self, params: &[(String, String)]) -> Result<AnyProtocol, Error> {
+        let Origin::Rules { name, file } = &self.0 else {
+            return self.build(Some(2), params, None);
+        };
+        AnyProtocol::new(name, Kind::Rules(file.with_params(params)?.protocol_on_every_input()?))
+    }
 }

@@ -5,6 +5,7 @@ use std::hash::Hash;
 
 use hashbrown::HashSet;
 use headcount_core::{Output, Protocol};
+use headcount_model::NAME_FIELD;
 
 use crate::Error;
 use crate::answer::Answer;
@@ -40,17 +41,6 @@ impl<'a, S: Clone + Eq + Hash> Claim<'a, S> {
         opinion: impl Fn(&S) -> Option<bool> + Send + Sync + 'a,
     ) -> Result<Self, Error> {
         let (inputs, labels) = labelled(protocol, inputs)?;
-        Self::with_labels(inputs, labels, expect, opinion)
-    }
-
-    /// [`new`](Self::new), with the name and fields of each of the distinct `inputs` given.
-    #[doc(hidden)]
-    pub fn with_labels(
-        inputs: Vec<S>,
-        labels: Vec<Label>,
-        expect: &str,
-        opinion: impl Fn(&S) -> Option<bool> + Send + Sync + 'a,
-    ) -> Result<Self, Error> {
         let answer = Answer::whether(InputTest::parse(expect, &labels)?);
         let output = Box::new(move |counts: &[(S, u64)]| {
             let mut opinions = counts.iter().map(|(state, _)| opinion(state));
@@ -93,7 +83,17 @@ pub(crate) fn labelled<P: Protocol>(
     if inputs.is_empty() {
         return Err(Error::Claim("there is no input state; name at least one".into()));
     }
-    let label = |state| (protocol.state_name(state), protocol.fields(state));
-    let labels = inputs.iter().map(label).collect();
+    let label = |state| {
+        let fields = protocol.fields(state);
+        let typed = fields.iter().find(|(field, _)| *field == NAME_FIELD);
+        (typed.map_or_else(|| protocol.state_name(state), |(_, name)| name.clone()), fields)
+    };
+    let labels: Vec<Label> = inputs.iter().map(label).collect();
+    let mut names = HashSet::new();
+    if let Some((name, _)) = labels.iter().find(|(name, _)| !names.insert(name.clone())) {
+        return Err(Error::Claim(format!(
+            "two input states are called {name}, so a condition cannot tell them apart; rename one"
+        )));
+    }
     Ok((inputs, labels))
 }

@@ -2,23 +2,38 @@
 
 use headcount_core::{Output, Protocol};
 use headcount_model::{AnyProtocol, Source, State};
+use headcount_protocols::rules;
+use serde_json::{Map, Value};
 
 use crate::answer::Answer;
 use crate::claim::labelled;
 use crate::input_test::{InputTest, Label};
 use crate::{Claim, Error};
 
-/// The parameters of built-in protocols that set the input.
-const INPUT_PARAMETERS: [&str; 3] = ["x", "y", "overlap"];
-
 /// The protocol of `source` on some input, for a proof, which does not depend on that.
 pub fn without_input(source: &Source, params: &[(String, String)]) -> Result<AnyProtocol, Error> {
-    if let Some((name, _)) = params.iter().find(|(name, _)| INPUT_PARAMETERS.contains(&&**name)) {
-        return Err(Error::Claim(format!(
+    let build = |params| source.on_some_input(params).map_err(|e| Error::Claim(e.to_string()));
+    let by_default = build(&[])?;
+    match params.iter().find(|(name, _)| sets_the_input(&by_default, name)) {
+        Some((name, _)) => Err(Error::Claim(format!(
             "{name} sets the input, but a proof for every n covers every input; leave it out"
-        )));
+        ))),
+        None => build(params),
     }
-    source.build(Some(2), params, None).map_err(|error| Error::Claim(error.to_string()))
+}
+
+/// The parameters that a proof depends on: all but those of the input.
+pub fn params(protocol: &AnyProtocol) -> Map<String, Value> {
+    let mut params = protocol.params();
+    params.retain(|name, _| !sets_the_input(protocol, name));
+    params
+}
+
+fn sets_the_input(protocol: &AnyProtocol, parameter: &str) -> bool {
+    match protocol.as_builtin() {
+        Some(_) => matches!(parameter, "x" | "y" | "overlap"),
+        None => parameter == "init",
+    }
 }
 
 impl<'a> Claim<'a, State> {
@@ -48,7 +63,35 @@ impl<'a> Claim<'a, State> {
             let (answer, given) = builtin(protocol, &labels)?;
             return Ok(claim(inputs, labels, answer, given));
         }
-        refuse("declares no claim for every n; state one")
+        let Some(rules) = protocol.as_rules() else {
+            return refuse("declares no claim for every n; state one");
+        };
+        let (file, starts) = (rules.file(), rules.file().inputs());
+        let Some(expect) = file.claim() else {
+            return refuse(
+                "does not say what is right for every input; add a condition on the initial \
+                 counts, such as `expect A > B` (a bare value holds for one input only)",
+            );
+        };
+        if starts.is_empty() {
+            return refuse("does not name its input states; add a line such as `inputs A, B`");
+        }
+        if let Some(state) = file.init_states().find(|state| !starts.contains(state)) {
+            let name = rules.state_name(&state);
+            return refuse(&format!(
+                "has {name} in `init` but not in `inputs`, so a proof would not cover its own \
+                 runs; list it there, and if its count is fixed add `if {name} = 1` or the like"
+            ));
+        }
+        let own = |state| protocol.parse_state(&rules.state_name(state)).expect("it is its name");
+        let (inputs, labels) = labelled(protocol, starts.iter().map(own))?;
+        let test = |stated: &rules::Claim| {
+            // A state that is no input counts 0.
+            let input = |state| Vec::from_iter(starts.iter().position(|start| start == state));
+            InputTest::new(stated.condition.clone(), stated.states.iter().map(input), starts.len())
+        };
+        let (answer, given) = (Answer::whether(test(expect)), file.precondition().map(test));
+        Ok(claim(inputs, labels, answer, given))
     }
 }
 

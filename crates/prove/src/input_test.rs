@@ -16,14 +16,13 @@ pub(crate) struct InputTest {
 }
 
 impl InputTest {
-    /// States other than the inputs count 0.
-    pub fn new(condition: Condition, inputs: &[Label]) -> Self {
-        let all = || 0..inputs.len();
-        let matching = |selector: &Selector| {
-            all().filter(|&input| selector.matches(&inputs[input].0, &inputs[input].1)).collect()
-        };
-        let members = condition.selectors().iter().map(matching).chain([all().collect()]).collect();
-        Self { condition, members }
+    /// `members` are the inputs that each selector counts, out of this many.
+    pub fn new(
+        condition: Condition,
+        members: impl IntoIterator<Item = Vec<usize>>,
+        inputs: usize,
+    ) -> Self {
+        Self { condition, members: members.into_iter().chain([(0..inputs).collect()]).collect() }
     }
 
     /// Refuses names that are not among the inputs.
@@ -31,16 +30,9 @@ impl InputTest {
         let is_input = |name: &str| inputs.iter().any(|(input, _)| input == name);
         let condition = Condition::parse_among(text, &is_input)
             .map_err(|error| Error::Claim(format!("in the condition {text:?}, {error}")))?;
-        let test = Self::new(condition, inputs);
-        let mut selectors = test.condition.selectors().iter().zip(&test.members);
-        if let Some((unknown, _)) = selectors.find(|(_, members)| members.is_empty()) {
-            let names = inputs.iter().map(|(name, _)| Selector::State(name.clone()).to_string());
-            return Err(Error::Claim(format!(
-                "the condition counts {unknown}, which is no input state; choose from {}",
-                names.collect::<Vec<_>>().join(", ")
-            )));
-        }
-        Ok(test)
+        let members = condition.selectors().iter().map(|selector| members(selector, inputs));
+        let members: Vec<_> = members.collect::<Result<_, _>>()?;
+        Ok(Self::new(condition, members, inputs.len()))
     }
 
     pub fn holds(&self, input: &[u64]) -> bool {
@@ -72,4 +64,17 @@ impl InputTest {
             Predicate::Any(parts) => Formula::any(parts.iter().map(|part| self.translate(part))),
         }
     }
+}
+
+fn members(selector: &Selector, inputs: &[Label]) -> Result<Vec<usize>, Error> {
+    let is_member = |(name, fields): &Label| selector.matches(name, fields);
+    let members: Vec<_> = (0..inputs.len()).filter(|input| is_member(&inputs[*input])).collect();
+    if members.is_empty() {
+        let names = inputs.iter().map(|(name, _)| Selector::State(name.clone()).to_string());
+        return Err(Error::Claim(format!(
+            "the condition counts {selector}, which is no input state; choose from {}",
+            names.collect::<Vec<_>>().join(", ")
+        )));
+    }
+    Ok(members)
 }

@@ -63,6 +63,8 @@ mod traps;
 
 pub use claim::Claim;
 pub use clock::Stage;
+#[doc(hidden)]
+pub use declared::params;
 pub use declared::without_input;
 pub use error::Error;
 pub use net::{MAX_RULES, MAX_STATES};

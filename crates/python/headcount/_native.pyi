@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from os import PathLike
 from typing import Self, TypeAlias, final
 
 _Named: TypeAlias = list[tuple[str, int]]
@@ -18,6 +19,7 @@ __all__ = [
     "close",
     "interactions_in",
     "parse_count",
+    "prove",
     "summarize",
     "verify",
 ]
@@ -88,6 +90,13 @@ def close() -> None: ...
 def interactions_in(time: str | float, n: int) -> int: ...
 def parse_count(text: str) -> int: ...
 def summarize(rows: list[tuple[object, ...]]) -> str: ...
+def prove(
+    subject: Model | tuple[str, list[tuple[str, str]]],
+    stated: dict[str, str | None] | None,
+    solver: str | PathLike[str] | None,
+    limits: dict[str, float | None],
+    show: _Show,
+) -> str: ...
 def verify(
     model: Model, exact: bool, max_configurations: int | None, max_memory: int | None, show: _Show
 ) -> str: ...

@@ -4,6 +4,7 @@
 mod callback;
 mod function;
 mod model;
+mod prove;
 mod run;
 mod summary;
 mod time;
@@ -30,8 +31,8 @@ mod _native {
     #[pymodule_export]
     use crate::{
         PairFailed, builtins, callback::close, function::check_probabilities, model::Model,
-        parse_count, run::Run, summary::summarize, time::interactions_in, trials::Plan,
-        verify::verify,
+        parse_count, prove::prove, run::Run, summary::summarize, time::interactions_in,
+        trials::Plan, verify::verify,
     };
 
     #[pymodule_export]

@@ -7,6 +7,7 @@ mod files;
 mod history;
 mod list;
 mod manual;
+mod proofs;
 mod report;
 mod run;
 mod sandbox;
