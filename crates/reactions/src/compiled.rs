@@ -5,12 +5,11 @@ use std::collections::BTreeMap;
 use headcount_process::Grid;
 
 use crate::cost::Costs;
+use crate::direct::ListTable;
 use crate::{MAX_REACTANTS, Network, Reaction};
 
 /// How far one firing moves a count, beside the index of the species or of the channel.
 pub(crate) type Jump = (usize, f64);
-
-const MAX_PADDED: usize = 4;
 
 /// A reaction that can fire and changes some count.
 pub(crate) struct Channel {
@@ -19,6 +18,16 @@ pub(crate) struct Channel {
     pub law: Law,
     /// By species.
     pub jumps: Vec<Jump>,
+    pub largest_jump: f64,
+}
+
+impl Channel {
+    #[inline(always)]
+    pub fn fire(&self, counts: &mut [f64], times: f64) {
+        for &(species, jump) in &self.jumps {
+            counts[species] += jump * times;
+        }
+    }
 }
 
 /// A rate: a constant times three factors, each a count less an offset.
@@ -46,8 +55,8 @@ pub(crate) struct Compiled {
     pub reactants: Vec<usize>,
     /// For each species, the channels that change it.
     pub writers: Vec<Vec<Jump>>,
-    /// Each channel's jumps, padded with zeros to a common length for a predictable loop.
-    pub even_jumps: Vec<Vec<Jump>>,
+    /// For the direct method, if the channels are few.
+    pub list: Option<ListTable>,
     pub grid: Grid,
     pub costs: Costs,
 }
@@ -68,12 +77,14 @@ impl Compiled {
             for &(changed, jump) in &jumps {
                 writers[changed].push((channels.len(), jump));
             }
-            channels.push(Channel { reaction: index, law: law(reaction, &network), jumps });
+            let largest_jump = jumps.iter().map(|(_, jump)| jump.abs()).fold(0.0, f64::max);
+            let law = law(reaction, &network);
+            channels.push(Channel { reaction: index, law, jumps, largest_jump });
         }
-        let (even_jumps, grid) = (even_jumps(&channels, species), grid(&network, &channels));
+        let (list, grid) = (ListTable::new(&channels), grid(&network, &channels));
         let reactants = (0..species).filter(|&index| !readers[index].is_empty()).collect();
-        let costs = Costs::new(channels.len(), &readers, &writers);
-        Self { network, channels, readers, reactants, writers, even_jumps, grid, costs }
+        let costs = Costs::new(channels.len(), &readers, &writers, list.is_some());
+        Self { network, channels, readers, reactants, writers, list, grid, costs }
     }
 
     pub fn species(&self) -> usize {
@@ -89,16 +100,6 @@ fn jumps(reaction: &Reaction) -> Vec<Jump> {
         }
     }
     net.into_iter().filter(|&(_, jump)| jump != 0.0).collect()
-}
-
-fn even_jumps(channels: &[Channel], spare: usize) -> Vec<Vec<Jump>> {
-    let longest = channels.iter().map(|channel| channel.jumps.len()).max().unwrap_or(0);
-    let padded = |channel: &Channel| {
-        let mut jumps = channel.jumps.clone();
-        jumps.resize(longest.min(MAX_PADDED).max(jumps.len()), (spare, 0.0));
-        jumps
-    };
-    channels.iter().map(padded).collect()
 }
 
 fn law(reaction: &Reaction, network: &Network) -> Law {

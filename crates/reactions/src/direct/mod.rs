@@ -6,6 +6,7 @@ mod tree;
 use headcount_sample::{exponential, unit};
 
 use self::list::List;
+pub(crate) use self::list::ListTable;
 use self::tree::Tree;
 use crate::compiled::Compiled;
 use crate::fault::Fault;
@@ -43,30 +44,41 @@ impl Direct {
         horizon: f64,
         most: u32,
     ) -> u32 {
-        macro_rules! with_list {
-            ($length:literal) => {{
-                let mut list = List::<$length>::new(compiled, &mixture.counts);
-                self.run_on(&mut list, compiled, mixture, horizon, most)
-            }};
-        }
-        match compiled.channels.len() {
-            0..=2 => with_list!(2),
-            3..=4 => with_list!(4),
-            5..=6 => with_list!(6),
-            7..=8 => with_list!(8),
-            9..=12 => with_list!(12),
-            13..=16 => with_list!(16),
-            _ => {
-                let fresh = || Tree::new(compiled, &mixture.counts);
-                let mut tree = self.tree.take().unwrap_or_else(fresh);
-                let fired = self.run_on(&mut tree, compiled, mixture, horizon, most);
-                self.tree = Some(tree);
-                fired
-            }
-        }
+        let Some(table) = &compiled.list else {
+            let mut tree = self.tree.take().unwrap_or_else(|| Tree::new(compiled, &mixture.counts));
+            let fired = self.run_on(&mut tree, compiled, mixture, horizon, most);
+            self.tree = Some(tree);
+            return fired;
+        };
+        let run = match table.length {
+            2 => Self::run_list::<2>,
+            4 => Self::run_list::<4>,
+            6 => Self::run_list::<6>,
+            8 => Self::run_list::<8>,
+            12 => Self::run_list::<12>,
+            _ => Self::run_list::<16>,
+        };
+        run(self, table, compiled, mixture, horizon, most)
     }
 
-    #[inline(never)]
+    fn run_list<const N: usize>(
+        &mut self,
+        table: &ListTable,
+        compiled: &Compiled,
+        mixture: &mut Mixture,
+        horizon: f64,
+        most: u32,
+    ) -> u32 {
+        let mut firings = [0; N];
+        let mut list = List::new(table, &compiled.channels, &mixture.counts, &mut firings);
+        let fired = self.run_on(&mut list, compiled, mixture, horizon, most);
+        for (channel, times) in compiled.channels.iter().zip(firings) {
+            channel.fire(&mut mixture.counts, times.into());
+        }
+        fired
+    }
+
+    #[inline(always)]
     fn run_on(
         &mut self,
         rates: &mut impl Rates,

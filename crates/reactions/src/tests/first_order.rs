@@ -29,17 +29,20 @@ fn chains(engine: Engine, n: u64, time: f64, runs: u64) -> f64 {
     }
     let (stays, leaves) = ((-time).exp(), -(-time).exp_m1());
     let (born, alive) = (n as f64 * time, n as f64 * -(-3.0 * time).exp_m1() / 3.0);
-    let laws = [
-        Unimodal::binomial(n, stays),
-        Unimodal::binomial(n, stays * leaves),
-        Unimodal::binomial(n, leaves * leaves),
-        Unimodal::poisson(alive),
-        Unimodal::poisson(born - alive),
+    let mut laws = vec![
+        (0, Unimodal::binomial(n, stays)),
+        (1, Unimodal::binomial(n, stays * leaves)),
+        (3, Unimodal::poisson(alive)),
     ];
-    let p_value = |(species, law): (usize, &Unimodal)| {
-        law.p_value(outcomes.iter().map(|outcome| count(outcome, species)))
+    // In a shorter time, hardly a molecule takes a second step.
+    if born * time >= 0.5 {
+        laws.push((2, Unimodal::binomial(n, leaves * leaves)));
+        laws.push((4, Unimodal::poisson(born - alive)));
+    }
+    let p_value = |(species, law): &(usize, Unimodal)| {
+        law.p_value(outcomes.iter().map(|outcome| count(outcome, *species)))
     };
-    laws.iter().enumerate().map(p_value).fold(1.0, f64::min)
+    laws.iter().map(p_value).fold(1.0, f64::min)
 }
 
 #[test]

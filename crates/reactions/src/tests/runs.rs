@@ -104,6 +104,10 @@ fn explosions_end_with_an_error() {
         assert!(matches!(&error, Error::Explosion { species, .. } if species == "X"), "{error}");
         assert_eq!(run.step(), Err(error));
     }
+    let sudden = [("Off > On", 1.0), ("On > On X", 1e60)];
+    let sudden = Simulation::new(network(&[("Off", 1), ("On", 0), ("X", 0)], &sudden, 1.0));
+    assert!(matches!(sudden.engine(Engine::Tube).run(), Err(Error::Explosion { .. })));
+
     let growth = Simulation::new(network(&[("X", 3)], &[("X > 2*X", 1.0)], 1.0));
     let mut late = Checkpoint::new(vec![(0, 1_000_000_000)], 999_999_997, None, 0);
     late.continuous_time = Some(20.0);

@@ -3,6 +3,7 @@
 use super::Tube;
 use super::band::{Band, Corridor, half_width, larger};
 use super::plan::ENDINGS;
+use crate::MAX_COUNT;
 use crate::compiled::{Compiled, Jump};
 use crate::fault::Fault;
 use crate::stop::{Atom, Stop};
@@ -32,13 +33,11 @@ impl Tube {
         room: f64,
     ) -> f64 {
         self.length_near_stop *= 1.25;
-        let most_candidates = 32.0 + 16.0 * self.costs.window / self.costs.candidate;
         let mut length = room.min(self.length).min(self.length_near_stop);
         let mut is_second_try = false;
         loop {
             length = length.min(ENDINGS / self.ending_rate());
-            let candidates = self.set_bands(compiled, counts, length) * length;
-            let is_modest = candidates <= most_candidates;
+            let is_modest = self.set_bands(compiled, counts, length);
             if !(is_modest && self.corridors_hold(compiled, length)) {
                 // Wider corridors may do. If not, a short enough window always does.
                 if is_second_try || !is_modest {
@@ -61,20 +60,23 @@ impl Tube {
         }
     }
 
-    /// Returns the rate of candidates.
-    fn set_bands(&mut self, compiled: &Compiled, counts: &[f64], length: f64) -> f64 {
+    /// Returns whether the window's work is bounded, and its counts stay exact even if one passes
+    /// the limit.
+    fn set_bands(&mut self, compiled: &Compiled, counts: &[f64], length: f64) -> bool {
         for &species in &compiled.reactants {
             let motion = self.motion(&compiled.writers[species]);
             let width = half_width(motion.variance * length, motion.jump) * self.margins[species];
             self.corridors[species] = Corridor { shift: motion.drift * length, width };
         }
-        let mut total = 0.0;
+        let (mut widths, mut flow) = (0.0, 0.0);
         for (lane, channel) in self.lanes.iter_mut().zip(&compiled.channels) {
             lane.band = Band::new(&channel.law, counts, &self.corridors, !lane.ends_window);
-            total += lane.band.width;
-            lane.widths_so_far = total;
+            widths += lane.band.width;
+            flow += lane.band.mean_high() * channel.largest_jump;
+            lane.widths_so_far = widths;
         }
-        total
+        let most_candidates = 32.0 + 16.0 * self.costs.window / self.costs.candidate;
+        widths * length <= most_candidates && flow * length <= MAX_COUNT as f64
     }
 
     /// Whether each corridor is wide enough for the bands. It learns the margins for the next try.

@@ -167,7 +167,5 @@ impl Tube {
 #[inline(always)]
 fn fire(compiled: &Compiled, mixture: &mut Mixture, channel: usize, times: u64) {
     mixture.fired += u128::from(times);
-    for &(species, jump) in &compiled.even_jumps[channel] {
-        mixture.counts[species] += jump * real(times);
-    }
+    compiled.channels[channel].fire(&mut mixture.counts, real(times));
 }

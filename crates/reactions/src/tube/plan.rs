@@ -1,9 +1,11 @@
 //! Which channels end a window, and how long windows should be. This affects speed alone.
 
 use super::Tube;
-use super::band::{LEAST_WIDTH, SAFETY, larger};
-use crate::MAX_COUNT;
+use super::band::{LEAST_WIDTH, SAFETY};
 use crate::compiled::Compiled;
+
+/// A window is at most this many times as long as the mean wait for a channel that ends it.
+pub(super) const ENDINGS: f64 = 3.0;
 
 impl Tube {
     /// Plans the next few windows, and returns their expected cost for a unit of time.
@@ -22,17 +24,15 @@ impl Tube {
         }
 
         // In a window of length δ, candidates come at a rate of about `least + growth·√δ`.
-        let (mut least, mut growth, mut flow) = (0.0, 0.0, 0.0);
+        let (mut least, mut growth) = (0.0, 0.0);
         for (writers, weight) in compiled.writers.iter().zip(&self.weights) {
             let motion = self.motion(writers);
             least += weight * 0.5 * LEAST_WIDTH * motion.jump;
             growth += weight * (2.0 * SAFETY * motion.variance).sqrt();
-            flow = larger(flow, motion.drift);
         }
         let endings = self.ending_rate();
         let balanced = (2.0 * costs.window / (costs.candidate * growth)).cbrt().powi(2);
-        // Counts must stay exact, also in the window in which one passes its limit.
-        self.length = balanced.min(MAX_COUNT as f64 / flow).min(ENDINGS / endings).min(f64::MAX);
+        self.length = balanced.min(ENDINGS / endings).min(f64::MAX);
         costs.window * (endings + 1.0 / self.length)
             + costs.candidate * (endings + least + growth * self.length.sqrt())
     }
@@ -52,6 +52,3 @@ impl Tube {
         }
     }
 }
-
-/// A window is at most this many times as long as the mean wait for a channel that ends it.
-pub(super) const ENDINGS: f64 = 3.0;
