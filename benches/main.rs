@@ -1,7 +1,8 @@
 //! `cargo bench --bench headcount [FILTER]` runs the groups
-//! `samplers`, `engines`, `parity-stages` and `trials`.
+//! `samplers`, `engines`, `networks`, `parity-stages` and `trials`.
 
 mod engines;
+mod networks;
 mod samplers;
 mod stages;
 mod trials;
@@ -19,6 +20,7 @@ fn main() {
         .configure_from_args();
     samplers::bench(&mut criterion);
     engines::bench(&mut criterion);
+    networks::bench(&mut criterion);
     stages::bench(&mut criterion);
     trials::bench(&mut criterion);
     criterion.final_summary();

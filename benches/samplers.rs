@@ -3,7 +3,7 @@
 use std::hint::black_box;
 
 use criterion::Criterion;
-use headcount_sim::sample::{Rng, binomial, geometric, hypergeometric};
+use headcount_sim::sample::{Rng, binomial, geometric, hypergeometric, poisson};
 use rand::SeedableRng;
 
 pub fn bench(criterion: &mut Criterion) {
@@ -25,6 +25,11 @@ pub fn bench(criterion: &mut Criterion) {
     for p in [3e-9, 0.3] {
         group.bench_function(format!("binomial/p={p:e}"), |bencher| {
             bencher.iter(|| binomial(rng, black_box(1_000_000_000), black_box(p)));
+        });
+    }
+    for mean in [5.0, 15.0, 1e6, 1e15] {
+        group.bench_function(format!("poisson/mean={mean:e}"), |bencher| {
+            bencher.iter(|| poisson(rng, black_box(mean)));
         });
     }
     for p in [0.1, 1e-9, 1e-30] {

@@ -10,9 +10,15 @@ from pathlib import Path
 
 from study import data, figures
 
-from . import command, engines, parity, peers, trials
+from . import command, engines, networks, parity, peers, trials
 
-PARTS = {"peers": peers, "parity": parity, "trials": trials, "engines": engines}
+PARTS = {
+    "peers": peers,
+    "networks": networks,
+    "parity": parity,
+    "trials": trials,
+    "engines": engines,
+}
 OUT = command.ROOT / "results/speed"
 
 

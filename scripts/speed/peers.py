@@ -1,7 +1,6 @@
 """headcount against two versions of ppsim."""
 
 import subprocess
-import sys
 from pathlib import Path
 from statistics import median
 
@@ -11,7 +10,8 @@ from study import figures
 from study.data import Row, Tables, column, grouped
 from study.page import size, table
 
-from .command import ROOT, Work, headcount
+from .command import Work, headcount
+from .environment import python_with
 from .text import power
 
 ROUNDS = 5
@@ -38,17 +38,6 @@ INSTALLS = {
 }
 
 
-def install(version: str) -> Path:
-    venv = ROOT / f".venv-ppsim-{version}"
-    python = venv / "bin/python"
-    if not (venv / "ready").exists():
-        subprocess.run([sys.executable, "-m", "venv", venv], check=True)
-        for step in INSTALLS[version]:
-            subprocess.run([python, "-m", "pip", "install", "--quiet", *step], check=True)
-        (venv / "ready").touch()
-    return python
-
-
 def ppsim_rate(
     python: Path, work: Work, share: float, seed: int, timeout: float | None = None
 ) -> float:
@@ -60,7 +49,7 @@ def ppsim_rate(
 
 
 def measure() -> Tables:
-    old, new = install("0.1.6"), install("1.0.2")
+    old, new = (python_with(f"ppsim-{version}", INSTALLS[version]) for version in INSTALLS)
     rows = []
     for work in WORKS:
         ours, theirs = [], []

@@ -1,0 +1,19 @@
+"""Virtual environments for the peers, whose needs conflict with each other's."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+from .command import ROOT
+
+
+def python_with(name: str, installs: list[list[str]]) -> Path:
+    """The interpreter of `.venv-NAME`, made on first use by these calls of `pip install`."""
+    venv = ROOT / f".venv-{name}"
+    python = venv / "bin/python"
+    if not (venv / "ready").exists():
+        subprocess.run([sys.executable, "-m", "venv", venv], check=True)
+        for step in installs:
+            subprocess.run([python, "-m", "pip", "install", "--quiet", *step], check=True)
+        (venv / "ready").touch()
+    return python
