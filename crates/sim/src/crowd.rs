@@ -21,6 +21,8 @@ pub struct Crowd<P: Protocol> {
     driver: Box<Driver>,
     /// Whether agents were moved since the engines last ran.
     disturbed: bool,
+    /// The population for which the driver may have drawn pairs ahead.
+    scheduled: u64,
 }
 
 /// Agents of a [`Crowd`] that are alike. It is valid until the crowd next runs.
@@ -33,7 +35,8 @@ impl<P: Protocol> Crowd<P> {
         let mut chain = ChainOver::new(simulation.new_table(), 0, seed);
         chain.tuning = simulation.tuning;
         let driver = Box::new(Driver::new(simulation.engine, 0, Arc::clone(&simulation.packing)));
-        let mut crowd = Self { simulation: simulation.clone(), chain, driver, disturbed: true };
+        let mut crowd =
+            Self { simulation: simulation.clone(), chain, driver, disturbed: true, scheduled: 0 };
         counts.iter().for_each(|(state, count)| crowd.join(state.clone(), *count));
         crowd
     }
@@ -43,7 +46,7 @@ impl<P: Protocol> Crowd<P> {
         let mut chain = self.chain.clone();
         chain.rng = Rng::seed_from_u64(seed);
         let driver = Box::new(self.driver.fork());
-        Self { simulation: self.simulation.clone(), chain, driver, disturbed: self.disturbed }
+        Self { simulation: self.simulation.clone(), chain, driver, ..*self }
     }
 
     /// The number of agents.
@@ -122,6 +125,9 @@ impl<P: Protocol> Crowd<P> {
         let chain: &mut Chain = &mut self.chain;
         if interactions > 0 && std::mem::take(&mut self.disturbed) {
             chain.check_silence();
+            if std::mem::replace(&mut self.scheduled, chain.population) != chain.population {
+                *self.driver = self.driver.fork();
+            }
         }
         let start = chain.interactions;
         let end = start + interactions;

@@ -1,6 +1,7 @@
 //! The chance of a tie.
 
 use super::{Counts, Stages, count_where};
+use crate::mc::Agent;
 use crate::mc::agent::Local::{Heads, Tails};
 
 /// ℓ ≥ 2 leaders are still several after D flips with a chance near ℓ/2^(D+1).
@@ -15,7 +16,9 @@ pub(super) fn tie(stages: &Stages, counts: &Counts) -> f64 {
     }
     let (round, _) = stages.front(counts);
     if round >= end {
-        return 0.5;
+        let has_heads = count_where(counts, |agent| agent.local == Heads) > 0.0;
+        let is_safe = |agent: &Agent| agent.leader && !(has_heads && agent.local == Tails);
+        return if count_where(counts, is_safe) > 1.0 { 0.99 } else { 0.5 };
     }
     let informed = count_where(counts, |agent| agent.round == round && agent.local == Heads);
     let (mut heads, mut tails, mut unaware) = (0.0, 0.0, 0.0);
