@@ -3,6 +3,7 @@
 mod args;
 mod compile;
 mod error;
+mod experiment;
 mod files;
 mod format;
 mod interrupt;
@@ -10,6 +11,7 @@ mod list;
 mod output;
 mod plot;
 mod progress;
+mod rare;
 mod reminder;
 mod report;
 mod run;
@@ -38,7 +40,9 @@ enum Command {
     Run(run::Args),
     /// Run many trials in parallel; comma lists in -n and -p make a sweep
     Trials(trials::Args),
-    /// Merge trial files into tables, fits and plots
+    /// Measure a failure rate that is too small for trials, by splitting
+    Rare(rare::Args),
+    /// Merge trial and replica files into tables, fits and plots
     Report(report::Args),
     /// Show the reachable states, the table's size and the rules
     Compile(compile::Args),
@@ -52,6 +56,7 @@ fn main() -> ExitCode {
         Command::List(args) => list::execute(&args),
         Command::Run(args) => run::execute(&args),
         Command::Trials(args) => trials::execute(&args),
+        Command::Rare(args) => rare::execute(&args),
         Command::Report(args) => report::execute(&args),
         Command::Compile(args) => compile::execute(&args),
         Command::Verify(args) => verify::execute(&args),

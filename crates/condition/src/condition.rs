@@ -54,11 +54,7 @@ impl Condition {
     #[doc(hidden)]
     #[must_use]
     pub fn with_names_in(mut self, field: &str) -> Self {
-        for selector in &mut self.selectors {
-            if let Selector::State(name) = selector {
-                *selector = Selector::Field { name: field.to_owned(), value: std::mem::take(name) };
-            }
-        }
+        move_names(&mut self.selectors, field);
         self
     }
 
@@ -77,6 +73,14 @@ impl Condition {
     #[doc(hidden)]
     pub fn symbolic(&self) -> Predicate {
         self.formula.predicate(true, &|whole| whole.with_n_at(self.selectors.len()))
+    }
+}
+
+fn move_names(selectors: &mut [Selector], field: &str) {
+    for selector in selectors {
+        if let Selector::State(name) = selector {
+            *selector = Selector::Field { name: field.to_owned(), value: std::mem::take(name) };
+        }
     }
 }
 
@@ -110,6 +114,14 @@ impl Sum {
     ) -> Result<Self, ConditionError> {
         let (selectors, linear, whole) = parse::sum(text, is_state)?;
         Ok(Self { selectors, linear, whole })
+    }
+
+    /// The same sum for states that have their names in this field.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_names_in(mut self, field: &str) -> Self {
+        move_names(&mut self.selectors, field);
+        self
     }
 
     /// What the sum counts, each once, in the order of first mention.

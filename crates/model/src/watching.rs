@@ -1,6 +1,6 @@
 //! Conditions and groupings as users type them, checked against a protocol's states.
 
-use headcount_condition::{Condition, Selector};
+use headcount_condition::{Condition, ConditionError, Selector, Sum};
 use headcount_core::{Protocol, reachable_states};
 use headcount_process::{Error, Settings};
 use headcount_sim::{Run, Simulation};
@@ -33,6 +33,30 @@ impl AnyProtocol {
 
     /// Reads a condition, and refuses a name that no state is found to have.
     pub fn condition(&self, text: &str) -> Result<Condition, Error> {
+        let kind = ("condition", "compare a count, as in A >= 10");
+        self.read(
+            text,
+            kind,
+            Condition::parse_among,
+            Condition::selectors,
+            Condition::with_names_in,
+        )
+    }
+
+    /// Reads a sum of counts, and checks its names as [`condition`](Self::condition) does.
+    pub fn sum(&self, text: &str) -> Result<Sum, Error> {
+        let kind = ("sum", "add up counts, as in B - A");
+        self.read(text, kind, Sum::parse_among, Sum::selectors, Sum::with_names_in)
+    }
+
+    fn read<T>(
+        &self,
+        text: &str,
+        (kind, example): (&str, &str),
+        parse: impl Fn(&str, &dyn Fn(&str) -> bool) -> Result<T, ConditionError>,
+        selectors: fn(&T) -> &[Selector],
+        with_names_in: fn(T, &str) -> T,
+    ) -> Result<T, Error> {
         let listed = self.listed_states();
         let known = listed.clone().unwrap_or_else(|| self.initial_states());
         let names: Vec<String> = known.iter().map(|state| self.typed_name(state)).collect();
@@ -41,16 +65,14 @@ impl AnyProtocol {
             names.iter().any(|known| known == name)
                 || !is_numbered && self.parse_state(name).is_some()
         };
-        let refuse =
-            |problem: String| Error::Setting(format!("in the condition `{text}`: {problem}"));
-        let condition =
-            Condition::parse_among(text, &is_state).map_err(|e| refuse(e.to_string()))?;
-        if condition.selectors().is_empty() {
-            return Err(refuse("it names no state; compare a count, as in A >= 10".into()));
+        let refuse = |problem: String| Error::Setting(format!("in the {kind} `{text}`: {problem}"));
+        let parsed = parse(text, &is_state).map_err(|e| refuse(e.to_string()))?;
+        if selectors(&parsed).is_empty() {
+            return Err(refuse(format!("it names no state; {example}")));
         }
         // A caller's states that cannot be listed may yet turn out to have any name.
         let can_tell = listed.is_some() || !is_numbered;
-        for selector in condition.selectors().iter().filter(|_| can_tell) {
+        for selector in selectors(&parsed).iter().filter(|_| can_tell) {
             match selector {
                 Selector::State(name) if !is_state(name) => {
                     return Err(refuse(format!(
@@ -64,7 +86,7 @@ impl AnyProtocol {
                 _ => {}
             }
         }
-        Ok(if is_numbered { condition.with_names_in(NAME_FIELD) } else { condition })
+        Ok(if is_numbered { with_names_in(parsed, NAME_FIELD) } else { parsed })
     }
 
     /// The groupings that are `requested`, as in `stage+role`, or else those that suit it.

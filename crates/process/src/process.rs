@@ -111,6 +111,13 @@ pub trait Process: Send + Sized {
     /// The interactions or reactions so far.
     fn interactions(&self) -> u128;
 
+    /// About how many nanoseconds recent steps took, by a model that reads no clock. It rises with
+    /// each step, and may start again from 0.
+    #[doc(hidden)]
+    fn work(&self) -> f64 {
+        0.0
+    }
+
     /// Whether further steps would do nothing.
     fn has_ended(&self) -> bool;
 

@@ -103,6 +103,8 @@ impl Cancel {
 pub enum Halt {
     /// It was told to.
     Cancelled,
+    /// No pilot met the event, for this reason.
+    Unreached(String),
     /// A run could not go on. The text names the cause and the fix.
     Failed(String),
 }

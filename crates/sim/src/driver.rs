@@ -25,7 +25,7 @@ pub(crate) struct Driver {
     batches: Batches,
     selector: Selector,
     /// The cost model's total so far.
-    work: f64,
+    pub work: f64,
     next_review: f64,
     /// The live states at the last review.
     states: usize,

@@ -117,6 +117,10 @@ impl<P: Protocol> Process for Run<P> {
         Run::interactions(self)
     }
 
+    fn work(&self) -> f64 {
+        self.driver.work
+    }
+
     fn has_ended(&self) -> bool {
         Run::has_ended(self)
     }

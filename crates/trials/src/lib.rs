@@ -47,5 +47,6 @@ pub mod shared {
     pub use crate::file::lines::Contents;
     pub use crate::fit::{Measured, fit_slope, series_key, student};
     pub use crate::report::missing_shards;
+    pub use crate::runner::{thread_count, thread_pool};
     pub use crate::seed::Seeds;
 }

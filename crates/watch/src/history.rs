@@ -196,11 +196,26 @@ impl<S: Eq + Hash> History<S> {
     }
 
     fn record<P: Plan<State = S>>(&mut self, plan: &P, run: &P::Run) {
-        let counts = self.sorter.tally(run.counts(), |state| self.groups.of(plan, state));
+        self.add_seen(plan, run.interactions(), run.time(), run.counts());
+    }
+
+    /// Adds a row that someone else has seen, later than all before it.
+    #[doc(hidden)]
+    pub fn add_seen<P: Plan<State = S>>(
+        &mut self,
+        plan: &P,
+        interactions: u128,
+        time: f64,
+        counts: Vec<(S, u64)>,
+    ) {
+        if self.rows.is_empty() {
+            self.groups.declare(plan);
+        }
+        let counts = self.sorter.tally(counts, |state| self.groups.of(plan, state));
         if let Some(stretch) = &mut self.stretch {
             stretch.size += counts.len();
         }
-        self.rows.push(Row { interactions: run.interactions(), time: run.time(), counts });
+        self.rows.push(Row { interactions, time, counts });
     }
 
     /// Thins the rows if need be, and works out when the next is due.

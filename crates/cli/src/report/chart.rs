@@ -2,14 +2,13 @@
 
 use std::path::Path;
 
-use headcount_trials::{Exponent, Fits, Series, Summary};
+use headcount_trials::Exponent;
 use plotters::prelude::*;
 
 use super::axis::Axis;
-use super::names::{self, Names};
+use super::figure::{Curve, Figure, Measured};
 use super::text::{is_poor, statement};
 use crate::error::Result;
-use crate::format;
 use crate::plot::{self, Area, GRID, LABEL_FONT, LEGEND_WIDTH, PALETTE, TITLE_FONT};
 
 const WIDTH: u32 = 1000;
@@ -19,136 +18,93 @@ const MOST_NAMED: usize = 16;
 /// Series lie this share of the axis apart, so that their bars and bounds do not hide each other.
 const DODGE: f64 = 0.007;
 
-struct Curve<'a> {
-    name: String,
-    /// By rising x.
-    points: Vec<(f64, &'a Summary)>,
-    fits: Option<Fits>,
-}
-
-struct Figure<'a> {
-    title: String,
-    x_name: String,
-    x_is_log: bool,
-    curves: Vec<Curve<'a>>,
-}
-
 /// What a panel shows of one point.
 enum Mark {
-    Value { low: f64, middle: f64, high: f64 },
+    Value {
+        low: f64,
+        middle: f64,
+        high: f64,
+    },
     AtMost(f64),
     AtLeast(f64),
+    /// An estimate that is not reliable.
+    Doubtful(f64),
 }
 
 struct Panel {
     y_name: &'static str,
     key: &'static str,
     ceiling: f64,
-    mark: fn(&Summary) -> Option<Mark>,
-    exponent: fn(Fits) -> Option<(&'static str, Exponent)>,
+    mark: fn(Measured) -> Option<Mark>,
+    exponent: fn(&Curve) -> Option<(&'static str, Exponent)>,
 }
 
 const FAILURES: Panel = Panel {
     y_name: "failure rate",
     key: "bars: 95% interval;  ▽: no failure seen, upper bound",
     ceiling: 1.0,
-    mark: |summary| {
-        let rate = summary.failure_rate;
-        (summary.trials > 0).then_some(match summary.failures {
-            0 => Mark::AtMost(rate.high),
-            _ => Mark::Value { low: rate.low, middle: rate.estimate, high: rate.high },
-        })
+    mark: |measured| match measured {
+        Measured::Trials(summary) => {
+            let rate = summary.failure_rate;
+            (summary.trials > 0).then_some(match summary.failures {
+                0 => Mark::AtMost(rate.high),
+                _ => Mark::Value { low: rate.low, middle: rate.estimate, high: rate.high },
+            })
+        }
+        Measured::Replicas(summary) => {
+            let rate = &summary.failure_rate;
+            (rate.estimate > 0.0).then_some(match summary.reliable {
+                true => Mark::Value { low: rate.low, middle: rate.estimate, high: rate.high },
+                false => Mark::Doubtful(rate.estimate),
+            })
+        }
     },
-    exponent: |fits| Some(("η", fits.eta?)),
+    exponent: |curve| Some(("η", curve.eta?)),
 };
 
 const TIMES: Panel = Panel {
     y_name: "parallel time",
     key: "dots: mean;  bars: fastest to 99th percentile;  △: trials cut off, lower bound",
     ceiling: f64::INFINITY,
-    mark: |summary| {
+    mark: |measured| {
+        let Measured::Trials(summary) = measured else { return None };
         let times = summary.parallel_time.filter(|times| times.mean > 0.0)?;
         Some(match times.cut_off {
             0 => Mark::Value { low: times.min, middle: times.mean, high: times.p99 },
             _ => Mark::AtLeast(times.mean),
         })
     },
-    exponent: |fits| Some(("k", fits.k?)),
+    exponent: |curve| Some(("k", curve.k?)),
 };
 
-pub fn save(path: &Path, summaries: &[Summary]) -> Result<()> {
-    let names = Names::new(summaries);
-    let figure = against_parameter(summaries, &names);
-    let figure = figure.unwrap_or_else(|| against_n(summaries, &names));
-    if figure.curves.len() > PALETTE.len() {
+pub fn save(path: &Path, figure: &Figure) -> Result<()> {
+    let series = figure.curves.iter().map(|curve| curve.colour + 1).max().unwrap_or(0);
+    if series > PALETTE.len() {
         crate::output::warn(format_args!(
-            "the plot has {} series and {} colours; plot fewer files at a time",
-            figure.curves.len(),
+            "the plot has {series} series and {} colours; plot fewer files at a time",
             PALETTE.len()
         ));
     }
-    plot::save(path, (WIDTH, 2 * PANEL_HEIGHT + 40), |page| {
+    let has_times = !figure.curves.iter().all(Curve::is_split);
+    let panels = 1 + u32::from(has_times);
+    plot::save(path, (WIDTH, panels * PANEL_HEIGHT + 40), |page| {
         let page = page.margin(8, 0, 0, 0).titled(&plot::label(&figure.title, 90), TITLE_FONT)?;
         let (above, below) = page.split_vertically(PANEL_HEIGHT);
-        FAILURES.draw(&above, &figure)?;
-        TIMES.draw(&below, &figure)
-    })
-}
-
-fn against_n<'a>(summaries: &'a [Summary], names: &Names) -> Figure<'a> {
-    let curves = Series::of(summaries).into_iter().map(|series| {
-        let members = series.members.iter().map(|&place| &summaries[place]);
-        Curve {
-            name: names.series(&summaries[series.members[0]].point),
-            points: members.map(|summary| (summary.point.n as f64, summary)).collect(),
-            fits: Some(series.fits),
-        }
-    });
-    Figure {
-        title: names.shared.clone(),
-        x_name: "agents n".to_owned(),
-        x_is_log: true,
-        curves: curves.collect(),
-    }
-}
-
-/// If all points have one `n`, the first numeric setting that varies takes its place.
-fn against_parameter<'a>(summaries: &'a [Summary], names: &Names) -> Option<Figure<'a>> {
-    let n = summaries.first()?.point.n;
-    if summaries.iter().any(|summary| summary.point.n != n) {
-        return None;
-    }
-    let (x_name, xs) = names.varying.iter().find_map(|name| {
-        let x = |summary: &Summary| match summary.point.params.get(name) {
-            Some(value) => value.as_f64(),
-            None => summary.point.given.get(name)?.parse().ok(),
+        let key = match (has_times, figure.curves.iter().any(Curve::is_split)) {
+            (true, true) => {
+                "bars: 95% interval;  ▽: no failed trial, upper bound;  ○: rare;  ×: not reliable"
+            }
+            (true, false) => FAILURES.key,
+            (false, _) => "bars: 95% interval;  ×: not reliable",
         };
-        Some((name, summaries.iter().map(x).collect::<Option<Vec<f64>>>()?))
-    })?;
-    let mut curves: Vec<Curve> = Vec::new();
-    for (&x, summary) in xs.iter().zip(summaries) {
-        let others = names.varying.iter().filter(|name| *name != x_name);
-        let name = names::describe(&summary.point, others.map(String::as_str));
-        match curves.iter_mut().find(|curve| curve.name == name) {
-            Some(curve) => curve.points.push((x, summary)),
-            None => curves.push(Curve { name, points: vec![(x, summary)], fits: None }),
-        }
-    }
-    for curve in &mut curves {
-        curve.points.sort_by(|a, b| a.0.total_cmp(&b.0));
-    }
-    let least = xs.iter().copied().fold(f64::INFINITY, f64::min);
-    Some(Figure {
-        title: format!("{} n={}", names.shared, format::count(n)),
-        x_name: x_name.trim_start_matches("--").to_owned(),
-        x_is_log: least > 0.0 && xs.iter().any(|x| *x >= 30.0 * least),
-        curves,
+        Panel { key, ..FAILURES }.draw(&above, figure)?;
+        if has_times { TIMES.draw(&below, figure) } else { Ok(()) }
     })
 }
 
 impl Panel {
     fn marks<'a>(&'a self, curve: &'a Curve) -> impl Iterator<Item = (f64, Mark)> + 'a {
-        (curve.points.iter()).filter_map(|(x, summary)| Some((*x, (self.mark)(summary)?)))
+        (curve.points.iter()).filter_map(|(x, measured)| Some((*x, (self.mark)(*measured)?)))
     }
 
     fn draw(&self, area: &Area, figure: &Figure) -> Result<()> {
@@ -159,7 +115,7 @@ impl Panel {
         let xs = curves().flat_map(|curve| curve.points.iter().map(|(x, _)| *x));
         let ys = curves().flat_map(|curve| self.marks(curve)).flat_map(|(_, mark)| match mark {
             Mark::Value { low, middle, high } => [low, middle, high],
-            Mark::AtMost(y) | Mark::AtLeast(y) => [y; 3],
+            Mark::AtMost(y) | Mark::AtLeast(y) | Mark::Doubtful(y) => [y; 3],
         });
         let x_axis = Axis::around(xs, figure.x_is_log);
         let mut chart = ChartBuilder::on(&area)
@@ -177,7 +133,7 @@ impl Panel {
             .draw()?;
 
         for (index, curve) in curves().enumerate() {
-            let colour = plot::colour(index);
+            let colour = plot::colour(curve.colour);
             let stroke = colour.stroke_width(2);
             let count = figure.curves.len() as f64;
             let shift = (index as f64 - (count - 1.0) / 2.0) * DODGE.min(6.0 * DODGE / count);
@@ -201,7 +157,11 @@ impl Panel {
                     Mark::Value { low, middle, high } => {
                         let style = colour.filled();
                         canvas.draw(&ErrorBar::new_vertical(x, low, middle, high, style, 7))?;
+                        if curve.is_split() {
+                            canvas.draw(&Circle::new((x, middle), 6, stroke))?;
+                        }
                     }
+                    Mark::Doubtful(y) => canvas.draw(&Cross::new((x, y), 5, stroke))?,
                     Mark::AtMost(y) => triangle(x, y, 11)?,
                     Mark::AtLeast(y) => triangle(x, y, -11)?,
                 }
@@ -213,19 +173,28 @@ impl Panel {
     fn legend(&self, figure: &Figure) -> Vec<(String, RGBColor)> {
         let mut entries = Vec::new();
         let mut any_poor = false;
-        for (index, curve) in figure.curves.iter().enumerate().take(MOST_NAMED) {
+        let is_mixed = !figure.curves.iter().all(Curve::is_split);
+        for curve in figure.curves.iter().take(MOST_NAMED) {
+            if curve.is_split() && self.marks(curve).next().is_none() {
+                continue;
+            }
             let mut words = vec![curve.name.clone()];
             if curve.name.is_empty() && figure.curves.len() > 1 {
                 words[0] = "defaults".to_owned();
             }
-            if let Some((symbol, exponent)) = curve.fits.and_then(self.exponent) {
+            if curve.is_split() && is_mixed {
+                words[0].insert_str(0, "○ ");
+            }
+            if let Some((symbol, exponent)) = (self.exponent)(curve) {
                 let star = if is_poor(&exponent) { "*" } else { "" };
                 any_poor |= is_poor(&exponent);
                 words[0] = plot::label(&words[0], 16);
                 words.push(format!("{symbol} {}{star}", statement(&exponent)));
             }
             words.retain(|word| !word.is_empty());
-            entries.extend((!words.is_empty()).then(|| (words.join(", "), plot::colour(index))));
+            entries.extend(
+                (!words.is_empty()).then(|| (words.join(", "), plot::colour(curve.colour))),
+            );
         }
         if let rest @ 1.. = figure.curves.len().saturating_sub(MOST_NAMED) {
             entries.push((format!("and {rest} more"), WHITE));

@@ -1,9 +1,11 @@
-//! `headcount report`, and the summary that it shares with `headcount trials`.
+//! `headcount report`, and the summary that it shares with `headcount trials` and `headcount rare`.
 
 mod axis;
 mod chart;
 mod export;
+mod figure;
 mod names;
+mod rare;
 mod text;
 
 use std::path::{Path, PathBuf};
@@ -14,10 +16,11 @@ use serde::Serialize;
 
 use crate::error::{Result, bail};
 use crate::{files, format, output, plot};
+pub use rare::print as print_rare;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Files that `headcount trials --out` wrote
+    /// Files that `headcount trials --out` or `headcount rare --out` wrote
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// Print one JSON object for each point
@@ -29,7 +32,7 @@ pub struct Args {
     /// Also draw failure rates and times against n
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
-    /// Replace an existing CSV file or plot; a trial file is never replaced
+    /// Replace an existing CSV file or plot; stored results are never replaced
     #[arg(long)]
     force: bool,
 }
@@ -44,20 +47,32 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
         plot::check_path(path, args.force, &used)?;
     }
 
-    let Report { summaries, warnings, .. } = Report::read(&args.files)?;
-    for warning in &warnings {
+    let (replica_files, trial_files): (Vec<_>, Vec<_>) =
+        args.files.iter().partition(|path| headcount_rare::Report::is_replica_file(path));
+    if args.csv.is_some() && !replica_files.is_empty() && !trial_files.is_empty() {
+        bail!("trials and replicas have different columns; give --csv files of one kind");
+    }
+    let (trials, replicas) =
+        (Report::read(trial_files)?, headcount_rare::Report::read(replica_files)?);
+    for warning in trials.warnings.iter().chain(&replicas.warnings) {
         output::warn(format::printable(warning));
     }
-    if summaries.is_empty() {
+    let (trials, replicas) = (trials.summaries, replicas.summaries);
+    if trials.is_empty() && replicas.is_empty() {
         bail!("there is nothing to report; write trials with `headcount trials --out FILE`");
     }
     // If the summary cannot be written, the files still are.
-    let printed = print(&summaries, args.json);
+    let mut printed = print(&trials, args.json);
+    if !args.json && !trials.is_empty() && !replicas.is_empty() {
+        printed = printed.and(output::line(""));
+    }
+    let printed = printed.and(print_rare(&replicas, args.json));
     if let Some(path) = &args.csv {
-        files::write_atomically(path, &export::csv(&summaries)?)?;
+        let csv = if trials.is_empty() { rare::csv(&replicas) } else { export::csv(&trials) };
+        files::write_atomically(path, &csv?)?;
     }
     if let Some(path) = &args.plot {
-        chart::save(path, &summaries)?;
+        chart::save(path, &figure::Figure::new(&trials, &replicas))?;
     }
     printed.map(|()| ExitCode::SUCCESS)
 }

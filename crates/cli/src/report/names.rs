@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use headcount_trials::{Point, Summary};
+use headcount_trials::Point;
 
 use crate::format;
 
@@ -15,13 +15,13 @@ pub struct Names {
 }
 
 impl Names {
-    pub fn new(summaries: &[Summary]) -> Self {
-        let points = || summaries.iter().map(|summary| &summary.point);
+    pub fn new<'a>(points: impl Iterator<Item = &'a Point> + Clone) -> Self {
+        let points = || points.clone();
         let given: BTreeSet<_> = points().flat_map(|point| point.given.keys()).collect();
         let mut all = vec![PROTOCOL];
         all.extend(given.into_iter().map(String::as_str));
         all.extend([ENGINE, STOP_AT_ANOMALY]);
-        if edited_rules(summaries) {
+        if edited_rules(points()) {
             all.push(RULES);
         }
         let Some(first) = points().next() else {
@@ -33,6 +33,12 @@ impl Names {
             shared: describe(first, shared),
             varying: varying.into_iter().map(str::to_owned).collect(),
         }
+    }
+
+    /// Without a setting that has no effect on a failure rate.
+    pub fn for_failures(mut self) -> Self {
+        self.varying.retain(|name| name != STOP_AT_ANOMALY);
+        self
     }
 
     /// What sets this point's series apart, such as `c=3`.
@@ -60,8 +66,7 @@ const ENGINE: &str = "--engine";
 const STOP_AT_ANOMALY: &str = "--stop-at-anomaly";
 
 /// Whether one name stands for different rules.
-fn edited_rules(summaries: &[Summary]) -> bool {
-    let points = summaries.iter().map(|summary| &summary.point);
+fn edited_rules<'a>(points: impl Iterator<Item = &'a Point>) -> bool {
     let versions: BTreeSet<_> = points.map(|p| (&p.protocol, &p.fingerprint)).collect();
     let names: BTreeSet<_> = versions.iter().map(|(name, _)| name).collect();
     names.len() < versions.len()

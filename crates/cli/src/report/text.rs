@@ -8,34 +8,40 @@ use crate::table::Table;
 
 /// A form whose test has a smaller p-value is marked as not holding.
 const POOR_FIT: f64 = 0.01;
-const REPLAYS_SHOWN: usize = 5;
+const COMMANDS_SHOWN: usize = 5;
+/// A law, and the symbol of its exponent.
+pub const ETA: (&str, &str) = ("failure rate ≈ n^−η", "η");
+const K: (&str, &str) = ("time ≈ log^k n", "k");
 
 pub fn render(summaries: &[Summary]) -> String {
-    let names = Names::new(summaries);
+    let names = Names::new(summaries.iter().map(|summary| &summary.point));
+    let seeded: Vec<_> = summaries.iter().map(|summary| (&summary.point, summary.seed)).collect();
     let parts = [
-        Some(heading(summaries, &names)).filter(|heading| !heading.is_empty()),
+        heading(&seeded, &names),
         Some(failures(summaries, &names)),
         times(summaries, &names),
         fits(summaries, &names),
         replays(summaries),
+        rare_commands(summaries),
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join("\n\n")
 }
 
-fn heading(summaries: &[Summary], names: &Names) -> String {
-    let first = &summaries[0];
+/// What these points, each with its master seed, have in common.
+pub fn heading(points: &[(&Point, Option<u64>)], names: &Names) -> Option<String> {
+    let (first, seed) = points[0];
     let mut parts = vec![names.shared.clone()];
-    if summaries.len() == 1 {
-        let mut defaults = first.point.params.clone();
-        defaults.retain(|name, _| !first.point.given.contains_key(name));
+    if points.len() == 1 {
+        let mut defaults = first.params.clone();
+        defaults.retain(|name, _| !first.given.contains_key(name));
         let defaults = format::params(&defaults);
         parts.push(console::truncate_str(&defaults, 60, "…").into_owned());
     }
-    if summaries.iter().all(|summary| summary.seed == first.seed) {
-        parts.extend(first.seed.map(|seed| format!("seed={seed}")));
+    if points.iter().all(|point| point.1 == seed) {
+        parts.extend(seed.map(|seed| format!("seed={seed}")));
     }
     parts.retain(|part| !part.is_empty());
-    printable(&parts.join(" "))
+    (!parts.is_empty()).then(|| printable(&parts.join(" ")))
 }
 
 /// A table with a row for each point that `cells` has some for, led by what tells the points apart.
@@ -126,14 +132,20 @@ fn times(summaries: &[Summary], names: &Names) -> Option<String> {
 }
 
 fn fits(summaries: &[Summary], names: &Names) -> Option<String> {
+    let series = Series::of(summaries);
+    let name = |series: &Series| names.series(&summaries[series.members[0]].point);
+    let etas = series.iter().filter_map(|series| Some((name(series), ETA, series.fits.eta?)));
+    let ks = series.iter().filter_map(|series| Some((name(series), K, series.fits.k?)));
+    exponents(etas.chain(ks))
+}
+
+/// A table of fits, each with the name of its series and its law.
+pub fn exponents<'a>(
+    fits: impl Iterator<Item = (String, (&'a str, &'a str), Exponent)>,
+) -> Option<String> {
     let mut table = Table::new(["fit", "exponent", "95% interval", "points", ""]);
     let mut is_empty = true;
-    let series = Series::of(summaries);
-    let etas = series.iter().map(|s| (s, "failure rate ≈ n^−η", "η", s.fits.eta));
-    let ks = series.iter().map(|s| (s, "time ≈ log^k n", "k", s.fits.k));
-    for (series, law, symbol, exponent) in etas.chain(ks) {
-        let Some(exponent) = exponent else { continue };
-        let name = names.series(&summaries[series.members[0]].point);
+    for (name, (law, symbol), exponent) in fits {
         let bound = |value: Option<f64>, missing: &str| {
             value.map_or(missing.to_owned(), |value| decimals(value, 3))
         };
@@ -178,14 +190,39 @@ fn replays(summaries: &[Summary]) -> Option<String> {
     let heading = match commands.len() {
         0 => return None,
         1 => "Replay the first failed trial:",
-        2..=REPLAYS_SHOWN => "Replay the first failed trial of each point:",
+        2..=COMMANDS_SHOWN => "Replay the first failed trial of each point:",
         _ => "Replay the first failed trial of a point (--json has the seeds of all):",
     };
-    let lines = commands.iter().take(REPLAYS_SHOWN);
-    Some(lines.fold(heading.to_owned(), |text, line| text + "\n  " + &printable(line)))
+    Some(listing(heading, &commands))
+}
+
+/// For the points at which trials could have failed, and none did.
+fn rare_commands(summaries: &[Summary]) -> Option<String> {
+    let is_flawless = |summary: &&Summary| {
+        summary.failures == 0
+            && summary.unjudged + summary.unfinished + summary.stopped < summary.trials
+    };
+    let commands = summaries.iter().filter(is_flawless).map(|summary| {
+        let mut point = summary.point.clone();
+        point.given.remove("--every");
+        format!("headcount rare {}", arguments(&point))
+    });
+    let commands: Vec<_> = commands.collect();
+    let heading = "Where no trial failed, this measures the rate itself:";
+    (!commands.is_empty()).then(|| listing(heading, &commands))
+}
+
+fn listing(heading: &str, commands: &[String]) -> String {
+    let lines = commands.iter().take(COMMANDS_SHOWN);
+    lines.fold(heading.to_owned(), |text, line| text + "\n  " + &printable(line))
 }
 
 fn replay(point: &Point, seed: u64) -> String {
+    format!("headcount run {} --seed {seed}", arguments(point))
+}
+
+/// The words that name this point on a command line.
+fn arguments(point: &Point) -> String {
     let mut words = vec![point.protocol.clone(), "-n".to_owned(), point.n.to_string()];
     for (name, value) in &point.given {
         if name.starts_with("--") {
@@ -199,5 +236,5 @@ fn replay(point: &Point, seed: u64) -> String {
     }
     words.extend(point.stop_at_anomaly.then(|| "--stop-at-anomaly".to_owned()));
     let words: Vec<_> = words.iter().map(|word| shell_word(word)).collect();
-    format!("headcount run {} --seed {seed}", words.join(" "))
+    words.join(" ")
 }

@@ -25,16 +25,12 @@ impl Gathering {
         points: &[Trials<AnyProtocol>],
         out: Option<&Path>,
     ) -> Result<Option<Self>> {
-        let protocol = match points {
-            _ if !args.wants_files() => return Ok(None),
-            _ if args.every.is_none() => {
-                bail!("trials are compared at common times; give their spacing, as in --every 1")
-            }
-            [trials] => trials.subject().0,
-            _ => bail!("--history and --plot show one point; give one value for -n and each -p"),
+        if args.wants_files() && args.every.is_none() {
+            bail!("trials are compared at common times; give their spacing, as in --every 1");
+        }
+        let Some((protocol, _)) = args.one_point(points, out)?.map(Trials::subject) else {
+            return Ok(None);
         };
-        let mut taken = protocol.path().into_iter().chain(out).collect();
-        args.check_outputs(&mut taken, |_| false)?;
         let (title, groupings) = (format::title(protocol), args.groupings(protocol)?);
         Ok(Some(Self { title, groupings, ensemble: None }))
     }

@@ -1,25 +1,21 @@
 //! `headcount trials`.
 
 mod ensemble;
-mod sweep;
+pub mod sweep;
 
-use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::{Duration, Instant};
 
 use headcount_model::AnyProtocol;
 use headcount_protocols::number;
 use headcount_trials::{Progress, Shard, Stop, Summary, TrialFile, Trials};
 
-use crate::args::{self, ProtocolArgs, SimulationArgs};
+use crate::args::{ProtocolArgs, SimulationArgs};
 use crate::error::{Result, bail};
+use crate::experiment::{ExperimentArgs, PointBar};
 use crate::interrupt::Interrupt;
-use crate::reminder::Reminder;
 use crate::watch::WatchArgs;
-use crate::{files, format, output, progress, report};
+use crate::{format, output, report};
 use ensemble::Gathering;
-
-const BAR_LENGTH: u64 = 1_000_000;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -31,48 +27,26 @@ pub struct Args {
     /// Stop each point after this many failures
     #[arg(long, value_name = "F", value_parser = number::parse_count, allow_hyphen_values = true)]
     failures: Option<u64>,
-    /// Start no more trials of a point after this wall time: 90s, 10m, 1.5h, 2d
-    #[arg(long, value_name = "TIME", value_parser = parse_budget, allow_hyphen_values = true)]
-    budget: Option<Duration>,
     #[command(flatten)]
     simulation: SimulationArgs,
-    /// Number of threads; all cores if absent
-    #[arg(long, value_name = "N", value_parser = |text: &str| args::parse_between(text, 1, 4096))]
-    threads: Option<usize>,
-    /// Store each trial here; the same command then goes on where it stopped
-    #[arg(long, value_name = "FILE.jsonl")]
-    out: Option<PathBuf>,
-    /// Run only the trials whose index is I modulo N; I counts from 0
-    #[arg(long, value_name = "I/N", allow_hyphen_values = true)]
-    shard: Option<Shard>,
+    #[command(flatten)]
+    experiment: ExperimentArgs,
     #[command(flatten)]
     watch: WatchArgs,
-    /// Print one JSON object for each point
-    #[arg(long)]
-    json: bool,
 }
 
 pub fn execute(args: &Args) -> Result<ExitCode> {
+    let ExperimentArgs { threads, out, shard, json, .. } = &args.experiment;
     let mut points = sweep::expand(&args.protocol, &args.simulation)?;
     if let Some((ticks, text)) = args.watch.ticks()?.zip(args.watch.every.as_ref()) {
         let watched = |trials: Trials<_>| trials.every(ticks.clone()).given("--every", text);
         points = points.into_iter().map(watched).collect();
     }
-    let mut gathering = Gathering::plan(&args.watch, &points, args.out.as_deref())?;
+    let mut gathering = Gathering::plan(&args.watch, &points, out.as_deref())?;
     let stop = args.stop()?;
-    let shard = args.shard.unwrap_or_default();
-    if let Some(path) = &args.out {
-        files::check_apart_from_stdout("--out", path)?;
-    }
-    let is_stored = (args.out.as_ref()).is_some_and(|path| path.exists());
-    if !is_stored {
-        // Refuse now, so as to leave no empty file behind.
-        args.check_shard_has_seed(None)?;
-    }
-    let file = args.out.as_ref().map(TrialFile::open).transpose()?;
-    let stored_seed = file.as_ref().and_then(TrialFile::seed);
-    args.check_shard_has_seed(stored_seed)?;
-    let seed = (args.simulation.seed.or(stored_seed)).map_or_else(args::draw_seed, Ok)?;
+    let shard = shard.unwrap_or_default();
+    let open = |path: &_| TrialFile::open(path);
+    let (file, seed) = args.experiment.open(args.simulation.seed, open, TrialFile::seed)?;
     let interrupt = Interrupt::catch()?;
     let plan: Vec<_> = points.iter().map(|trials| trials.point().clone()).collect();
     let mut file = (file.map(|file| file.begin(&plan, seed, stop, shard))).transpose()?;
@@ -88,7 +62,7 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
 
     let trials = points.into_iter().map(|trials| {
         let trials = trials.seed(seed).stop(stop).shard(shard);
-        match args.threads {
+        match *threads {
             Some(threads) => trials.threads(threads),
             None => trials,
         }
@@ -97,16 +71,9 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
     let result = run_all(trials, file.as_mut(), gathering.as_mut(), &interrupt, &mut summaries);
     // What was finished before an error is still worth having.
     let written = gathering.map(|gathering| gathering.write(&args.watch, seed));
-    report::print(&summaries, args.json)?;
+    report::print(&summaries, *json)?;
     result.and(written.transpose())?;
-    let Some(status) = interrupt.status() else {
-        return Ok(ExitCode::SUCCESS);
-    };
-    output::note(match args.out {
-        Some(_) => "interrupted; the same command goes on from here",
-        None => "interrupted; with --out, the same command would go on from here",
-    });
-    Ok(status)
+    Ok(args.experiment.status(&interrupt))
 }
 
 impl Args {
@@ -115,7 +82,7 @@ impl Args {
         if let Some(failures) = self.failures {
             stop = stop.or_failures(failures);
         }
-        if let Some(budget) = self.budget {
+        if let Some(budget) = self.experiment.budget {
             stop = stop.or_budget(budget);
         }
         if stop == Stop::default() {
@@ -123,15 +90,6 @@ impl Args {
         }
         stop.check()?;
         Ok(stop)
-    }
-
-    fn check_shard_has_seed(&self, stored_seed: Option<u64>) -> Result<()> {
-        if self.shard.is_some() && self.simulation.seed.or(stored_seed).is_none() {
-            bail!(
-                "shards form one experiment only if they share a seed; give each the same --seed"
-            );
-        }
-        Ok(())
     }
 }
 
@@ -145,27 +103,10 @@ fn run_all(
 ) -> Result<()> {
     let count = points.len();
     for (trials, number) in points.zip(1..) {
-        let place = match count {
-            1 => String::new(),
-            _ => format!("; point {number} of {count}"),
-        };
-        let name = format::printable(&trials.point().to_string());
-        let bar = progress::bar(BAR_LENGTH);
-        let mut is_first = true;
-        let point = trials.point();
-        let may_never_end = point.fingerprint.is_some() && point.until_interactions.is_none();
-        let mut reminder = Reminder::new(may_never_end, Instant::now());
+        let mut bar = PointBar::new(trials.point(), number, count, true);
         let watch = |progress: &Progress| {
-            bar.set_position((progress.fraction * BAR_LENGTH as f64) as u64);
-            if std::mem::take(&mut is_first) {
-                // Stored trials took no time, and would make the ETA too short.
-                bar.reset_eta();
-            }
-            if progress.trials == 0 && reminder.is_due(Instant::now()) {
-                bar.suspend(|| output::note(Reminder::TEXT));
-            }
             let (done, failed) = (format::count(progress.trials), format::count(progress.failures));
-            bar.set_message(format!("{failed} of {done} failed{place}: {name}"));
+            bar.show(progress.fraction, progress.trials, &format!("{failed} of {done} failed"));
             interrupt.flow()
         };
         summaries.push(match (gathering.as_deref_mut(), file.as_deref_mut()) {
@@ -178,20 +119,4 @@ fn run_all(
         }
     }
     Ok(())
-}
-
-fn parse_budget(text: &str) -> Result<Duration, &'static str> {
-    let number = text.trim().trim_end_matches(char::is_alphabetic);
-    let unit = match &text.trim()[number.len()..] {
-        "ms" => 1e-3,
-        "" | "s" => 1.0,
-        "m" | "min" => 60.0,
-        "h" => 3600.0,
-        "d" => 86400.0,
-        _ => f64::NAN,
-    };
-    (number.trim().parse().ok())
-        .and_then(|number: f64| Duration::try_from_secs_f64(number * unit).ok())
-        .filter(|budget| !budget.is_zero())
-        .ok_or("write a time above 0 with one unit, such as 90s, 10m, 1.5h or 2d")
 }

@@ -9,9 +9,10 @@ use std::path::{Path, PathBuf};
 
 use headcount_model::AnyProtocol;
 use headcount_process::Time;
+use headcount_trials::Trials;
 use headcount_watch::{Grouping, Ticks};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail};
 use crate::{files, plot};
 
 /// What to record of the counts over time.
@@ -49,6 +50,22 @@ impl WatchArgs {
         protocol
             .groupings(&self.group_by)
             .map_err(|error| Error::new(format!("--group-by: {error}")))
+    }
+
+    /// The point of a sweep to record, if any is to be. It checks that the files can be written.
+    pub fn one_point<'a>(
+        &self,
+        points: &'a [Trials<AnyProtocol>],
+        out: Option<&Path>,
+    ) -> Result<Option<&'a Trials<AnyProtocol>>> {
+        let trials = match points {
+            _ if !self.wants_files() => return Ok(None),
+            [trials] => trials,
+            _ => bail!("--history and --plot show one point; give one value for -n and each -p"),
+        };
+        let mut taken = trials.subject().0.path().into_iter().chain(out).collect();
+        self.check_outputs(&mut taken, |_| false)?;
+        Ok(Some(trials))
     }
 
     /// Checks, before any work, that the files can be written, and adds them to the `taken` ones.

@@ -13,6 +13,7 @@ use std::time::Duration;
 use std::{mem, thread};
 
 use headcount_watch::Ensemble;
+use rayon::ThreadPool;
 
 use crate::tally::Prefix;
 use crate::{Error, Record, Subject, Summary, TrialFile, Trials};
@@ -49,17 +50,11 @@ pub(crate) fn run<P: Subject>(
     mut ensemble: Option<&mut Ensemble>,
     mut watch: impl FnMut(&Progress) -> ControlFlow<()>,
 ) -> Result<Summary, Error> {
-    let threads = thread_count(trials.threads, &prefix)?;
+    let threads = trials_left(&prefix).min(thread_count(trials.threads)? as u64) as usize;
     if prefix.is_complete() {
         return Ok(prefix.summary());
     }
-    let mut pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
-    if let Some(bytes) = trials.stack_bytes {
-        pool = pool.stack_size(bytes);
-    }
-    let pool = pool.build().map_err(|cause| {
-        Error::Setting(format!("cannot start {threads} threads: {cause}; use fewer"))
-    })?;
+    let pool = thread_pool(threads, trials.stack_bytes)?;
     let job = Job::new(trials, &prefix, &sink)?;
     let outboxes: Vec<Outbox> = (0..threads).map(|_| Outbox::default()).collect();
     let mut spares: Vec<Finished> = (0..threads).map(|_| Finished::default()).collect();
@@ -117,7 +112,19 @@ pub(crate) fn run<P: Subject>(
     }
 }
 
-fn thread_count(wanted: Option<usize>, prefix: &Prefix) -> Result<usize, Error> {
+/// A pool of this many threads, whose stacks have this size or the usual one.
+pub fn thread_pool(threads: usize, stack_bytes: Option<usize>) -> Result<ThreadPool, Error> {
+    let mut pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
+    if let Some(bytes) = stack_bytes {
+        pool = pool.stack_size(bytes);
+    }
+    pool.build().map_err(|cause| {
+        Error::Setting(format!("cannot start {threads} threads: {cause}; use fewer"))
+    })
+}
+
+/// The `wanted` number of threads if it is in range, or one for each core.
+pub fn thread_count(wanted: Option<usize>) -> Result<usize, Error> {
     let cores = || thread::available_parallelism().map_or(1, usize::from);
     let threads = wanted.unwrap_or_else(|| cores().min(MAX_THREADS));
     if !(1..=MAX_THREADS).contains(&threads) {
@@ -125,7 +132,7 @@ fn thread_count(wanted: Option<usize>, prefix: &Prefix) -> Result<usize, Error> 
             "the number of threads must be from 1 to {MAX_THREADS}"
         )));
     }
-    Ok(trials_left(prefix).min(threads as u64) as usize)
+    Ok(threads)
 }
 
 fn trials_left(prefix: &Prefix) -> u64 {

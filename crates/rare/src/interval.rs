@@ -1,0 +1,93 @@
+//! The interval for the mean of skewed replicas, and when to give none.
+//!
+//! With R replicas of mean m, relative standard deviation c and skewness g, let s² = c²/R + 1/R²
+//! and let t be Student's quantile. The interval is m·exp(±t·s), and its upper end is at least
+//! m·(1 + s·(t + g·(2t² + 1)/(6√R))), which is Johnson's correction for skew. The term 1/R² stands
+//! for a replica unlike all that were seen. The test `intervals_cover_skewed_laws` measures it.
+
+use headcount_trials::shared::student;
+use serde::Serialize;
+
+/// The fewest replicas that give an interval.
+pub(crate) const MIN_REPLICAS: usize = 24;
+/// The least (Σx)²/Σx², which is the number of equal replicas that would be as spread out.
+const MIN_CARRIERS: f64 = 16.0;
+
+/// A probability with its 95% interval.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Interval {
+    /// The mean of the replicas.
+    pub estimate: f64,
+    /// The lower bound.
+    pub low: f64,
+    /// The upper bound.
+    pub high: f64,
+    /// Whether enough replicas carry the estimate to give it bounds of its own.
+    pub reliable: bool,
+}
+
+impl Interval {
+    /// The interval of these replicas or, as the error, why they cannot bear one.
+    pub(crate) fn of(replicas: &[f64]) -> Result<Self, String> {
+        let (count, estimate) = (replicas.len() as f64, mean(replicas));
+        if replicas.len() < MIN_REPLICAS {
+            return Err(format!(
+                "an interval needs {MIN_REPLICAS} replicas, and there are {count}"
+            ));
+        }
+        if estimate == 0.0 {
+            return Err(format!("none of {count} replicas met the event"));
+        }
+        let moment =
+            |power| replicas.iter().map(|x| (x / estimate - 1.0).powi(power)).sum::<f64>() / count;
+        let variance = moment(2);
+        let carriers = count / (1.0 + variance);
+        if carriers < MIN_CARRIERS {
+            let carriers = carriers.floor();
+            return Err(format!("about {carriers} of {count} replicas carry the estimate"));
+        }
+        let skewness = moment(3) / variance.powf(1.5).max(f64::MIN_POSITIVE);
+        let error = (variance / (count - 1.0) + count.powi(-2)).sqrt();
+        let t = student(count - 1.0).expect("there are many replicas");
+        let skewed = 1.0 + error * (t + skewness * (2.0 * t * t + 1.0) / (6.0 * count.sqrt()));
+        let high = estimate * (t * error).exp().max(skewed);
+        let low = estimate * (-t * error).exp();
+        Ok(Self {
+            estimate: estimate.min(1.0),
+            low: low.min(1.0),
+            high: high.min(1.0),
+            reliable: true,
+        })
+    }
+
+    /// An estimate of which nothing is known but that the probability is at most `high`.
+    pub(crate) fn unbounded(replicas: &[f64], high: f64) -> Self {
+        Self { estimate: mean(replicas).min(high), low: 0.0, high, reliable: false }
+    }
+
+    /// How far the further end is from the estimate, as a share of it.
+    pub fn error(&self) -> f64 {
+        (self.high - self.estimate).max(self.estimate - self.low) / self.estimate
+    }
+}
+
+pub(crate) fn mean(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |sum, value| sum + value) / values.len().max(1) as f64
+}
+
+/// Why these unbiased estimates speak against the interval, if they do.
+///
+/// They are skewed, so low ones say nothing. By Markov's inequality, their mean is 20 times too high
+/// with probability at most 5%, and in practice far less.
+pub(crate) fn disagreement(interval: &Interval, rivals: &[f64]) -> Option<String> {
+    let above = rivals.iter().filter(|rival| **rival > 3.0 * interval.high).count();
+    let most_are_above = above >= 3 && 2 * above > rivals.len();
+    (most_are_above || mean(rivals) > 20.0 * interval.high).then(|| {
+        format!(
+            "two scores disagree: pilots that were steered otherwise found {:.1e}, so the \
+             replicas may miss a route to the event",
+            mean(rivals)
+        )
+    })
+}

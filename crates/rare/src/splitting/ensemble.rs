@@ -1,0 +1,231 @@
+//! One weighted ensemble, from a single run to the last of its copies.
+
+use std::collections::BTreeMap;
+use std::mem;
+
+use hashbrown::HashMap;
+use headcount_process::{Engine, Plan, Process};
+use rand::{Rng as _, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus as Rng;
+
+use super::Splitting;
+use super::guide::Guide;
+use super::judge::Fate;
+use super::lesson::{End, Leg};
+use super::pace::Pace;
+use super::resample::{Candidate, by_weight, resample};
+use super::scores::{Census, Score};
+use super::tails::{Cell, depth, tails};
+use crate::{Cancel, Halt, Replica};
+
+/// The most copies that an ensemble aims at. It may have up to twice as many.
+pub(super) const MAX_COPIES: f64 = 16_384.0;
+/// The same for the agents of copies that each keep an array of them.
+const MAX_ARRAYED_AGENTS: f64 = 1e8;
+/// A score leads only if its tail is this many times smaller than that of each before it.
+const HANDICAP: f64 = 2.0;
+
+/// All that decides where the copies go.
+#[derive(Clone)]
+pub(super) struct Steering<S> {
+    /// The copies for each factor e in each tail or, with a guide, in all at the busiest times.
+    pub size: f64,
+    /// No tail below this is worth more copies.
+    pub least_tail: f64,
+    pub times: Vec<f64>,
+    pub guide: Option<Guide<S>>,
+}
+
+/// One copy of the run.
+pub(super) struct Member<R> {
+    pub run: Box<R>,
+    pub weight: f64,
+    pub fate: Fate,
+    /// Its place before the last resampling, and its cell there.
+    pub parent: usize,
+    cell: Cell,
+    /// What its last stride cost.
+    work: f64,
+}
+
+pub(super) struct Ensemble<'a, P: Plan> {
+    splitting: &'a Splitting<P>,
+    steering: &'a Steering<P::State>,
+    rng: Rng,
+    population: u64,
+    census: Census<'a, P>,
+    /// The place of each score that has been used, which a [`Cell`] refers to.
+    pub scores: HashMap<Score<P::State>, u32>,
+    pub pace: Pace,
+    pub copies: Vec<Member<P::Run>>,
+    strides: usize,
+    legs: usize,
+    causes: BTreeMap<Box<str>, f64>,
+    unfinished: f64,
+}
+
+impl<'a, P: Plan> Ensemble<'a, P> {
+    pub fn new(
+        splitting: &'a Splitting<P>,
+        steering: &'a Steering<P::State>,
+        seed: u64,
+    ) -> Result<Self, Halt> {
+        let mut rng = Rng::seed_from_u64(seed);
+        let root = splitting.launch(rng.next_u64())?;
+        let population = root.outcome().population;
+        let mut probe = root.fork(rng.next_u64());
+        probe.step()?;
+        let size = steering.size.min(max_copies(&probe, population)).ceil();
+        let copies = (0..size as usize).map(|_| Member {
+            run: Box::new(root.fork(rng.next_u64())),
+            weight: size.recip(),
+            fate: Fate::Open,
+            parent: 0,
+            cell: Cell::default(),
+            work: 0.0,
+        });
+        Ok(Self {
+            splitting,
+            steering,
+            copies: copies.collect(),
+            rng,
+            population,
+            census: Census::new(splitting, population),
+            scores: [(Score::Constant, 0)].into(),
+            pace: Pace::new(root.clock(), root.end(), probe.time(), steering.times.clone()),
+            strides: 0,
+            legs: 0,
+            causes: BTreeMap::new(),
+            unfinished: 0.0,
+        })
+    }
+
+    /// Takes each copy one stride further, and counts those that end. Returns whether there were any.
+    pub fn advance(&mut self, cancel: &Cancel) -> Result<bool, Halt> {
+        if self.copies.is_empty() {
+            return Ok(false);
+        }
+        let moment = self.pace.moment(self.strides);
+        self.census.clear();
+        for copy in &mut self.copies {
+            let work = copy.run.work();
+            copy.fate = self.splitting.carry(&mut copy.run, moment, cancel)?;
+            copy.work = (copy.run.work() - work).max(0.0);
+            match &copy.fate {
+                Fate::Open => self.census.add(copy.run.counts()),
+                Fate::Met(cause) => *self.causes.entry(cause.clone()).or_default() += copy.weight,
+                Fate::Unfinished => self.unfinished += copy.weight,
+                Fate::Missed => {}
+            }
+        }
+        self.legs += self.copies.len();
+        Ok(true)
+    }
+
+    /// Drops the copies that ended, and splits and merges the others. Returns what became of each.
+    pub fn resample(&mut self) -> Vec<Leg> {
+        let mut candidates = self.candidates();
+        let mut legs: Vec<_> = (self.copies.iter())
+            .map(|copy| {
+                let end = if matches!(copy.fate, Fate::Met(_)) { End::Met } else { End::Missed };
+                Leg { from: copy.cell, weight: copy.weight, work: copy.work as f32, end }
+            })
+            .collect();
+        for &Candidate { index, score, tail, .. } in &candidates {
+            self.copies[index].cell = Cell { score, depth: depth(tail) as u32 };
+            legs[index].end = End::Joined(self.copies[index].cell);
+        }
+        let survivors = resample(&mut candidates, |weight, total| {
+            #[cfg(test)]
+            if self.splitting.fault == Some(super::Fault::IgnoresWeights) {
+                return by_weight(&mut self.rng, 1.0, 2.0);
+            }
+            by_weight(&mut self.rng, weight, total)
+        });
+
+        let mut before: Vec<_> = mem::take(&mut self.copies).into_iter().map(Some).collect();
+        for survivor in &survivors {
+            let (parent, weight) = (survivor.index, survivor.weight);
+            let copy = before[parent].take().expect("a copy survives once");
+            #[cfg(test)]
+            let weight = match self.splitting.fault {
+                Some(super::Fault::DropsWeights) => weight.min(copy.weight),
+                _ => weight,
+            };
+            if weight == copy.weight {
+                legs[parent].end = End::WentOn(self.copies.len() as u32);
+            }
+            for _ in 1..survivor.copies {
+                let run = Box::new(copy.run.fork(self.rng.next_u64()));
+                self.copies.push(Member { run, weight, fate: Fate::Open, parent, ..copy });
+            }
+            self.copies.push(Member { weight, parent, ..copy });
+        }
+        let forks = self.copies.len() - survivors.len();
+        self.pace.adapt(self.strides, forks as f64 / self.copies.len().max(1) as f64);
+        self.strides += 1;
+        legs
+    }
+
+    /// The open copies, each with the weight that it should have.
+    fn candidates(&mut self) -> Vec<Candidate> {
+        let open = self.copies.iter().enumerate().filter(|(_, copy)| copy.fate == Fate::Open);
+        let (indices, weights): (Vec<_>, Vec<_>) = open.map(|(i, copy)| (i, copy.weight)).unzip();
+        let Some(&first) = indices.first() else { return Vec::new() };
+        let Steering { size, least_tail, guide, .. } = self.steering;
+        let scores = guide.as_ref().map_or_else(|| self.census.scores(), Guide::scores);
+
+        let mut leads = vec![(0, f64::INFINITY); weights.len()];
+        // The copies that are wanted for each unit of weight.
+        let mut densities = vec![0.0; weights.len()];
+        for (place, score) in scores.into_iter().enumerate() {
+            let tails = tails(&self.census.values(&score), &weights);
+            let unused = self.scores.len() as u32;
+            let score = *self.scores.entry(score).or_insert(unused);
+            let shares = guide.as_ref().map(|guide| guide.shares(self.strides, place));
+            for ((lead, density), tail) in leads.iter_mut().zip(&mut densities).zip(tails) {
+                if HANDICAP * tail < lead.1 {
+                    *lead = (score, tail);
+                }
+                *density = match shares {
+                    Some(shares) => *density + shares.at(depth(tail)) / tail,
+                    None => f64::max(*density, size / tail),
+                };
+            }
+        }
+
+        let wanted = |densities: &[f64]| -> f64 {
+            weights.iter().zip(densities).map(|(weight, density)| weight * density).sum()
+        };
+        let scale = (guide.as_ref())
+            .map_or(1.0, |guide| size * guide.effort(self.strides) / wanted(&densities));
+        densities
+            .iter_mut()
+            .for_each(|density| *density = (*density * scale).min(size / least_tail));
+        let room = max_copies(&*self.copies[first].run, self.population);
+        let crowding = (wanted(&densities) / room).max(1.0);
+        (leads.into_iter().enumerate())
+            .map(|(i, (score, tail))| {
+                let target = crowding / densities[i];
+                Candidate { index: indices[i], weight: weights[i], target, score, tail }
+            })
+            .collect()
+    }
+
+    /// The result so far.
+    pub fn replica(&self) -> Replica {
+        let work = [("strides", self.strides), ("legs", self.legs)];
+        Replica {
+            causes: self.causes.iter().map(|(cause, sum)| (cause.to_string(), *sum)).collect(),
+            unfinished: self.unfinished,
+            diagnostics: work.map(|(name, count)| (name.to_owned(), count as f64)).into(),
+        }
+    }
+}
+
+fn max_copies(run: &impl Process, population: u64) -> f64 {
+    match run.engine() {
+        Engine::Agents => (MAX_ARRAYED_AGENTS / population as f64).clamp(2.0, MAX_COPIES),
+        _ => MAX_COPIES,
+    }
+}

@@ -1,0 +1,110 @@
+//! Splitting for any process: a weighted ensemble (Huber and Kim, 1996) that steers itself.
+//!
+//! Copies of a run advance side by side, each with a weight. At each of a series of times, a copy
+//! that is rare in some respect is split, and its weight shared out, while common copies are merged:
+//! one of them, drawn by weight, goes on with the weight of all. Neither changes the expected weight
+//! of any set of futures, so
+//!
+//! ```text
+//! E[Σ weights of the copies that meet the event] = P(event)
+//! ```
+//!
+//! however they are chosen. The choice decides the variance alone. It rests on a copy's *tail* under
+//! each of several scores: the weight of all copies that score at least as high. Pilots give each
+//! halving of each tail the same number of copies, and so try every route. A [`guide::Guide`] then
+//! keeps the scores, tails and times that mattered.
+//!
+//! The test `replicas_are_unbiased_and_wrong_weights_are_rejected` holds it to exact values.
+
+mod ensemble;
+mod guide;
+mod judge;
+mod lesson;
+mod lineage;
+mod pace;
+mod pilots;
+mod resample;
+mod scores;
+mod tails;
+
+use headcount_condition::{Condition, Sum};
+use headcount_process::{Plan, Settings};
+
+use crate::{Cancel, Event, FailingRun, Halt, Method, Pilots, Replica, Sampler};
+use ensemble::{Ensemble, Steering};
+
+/// The weighted ensemble for one event.
+pub(crate) struct Splitting<P> {
+    pub plan: P,
+    pub event: Event,
+    /// Where the plan stops a run.
+    pub stop_when: Option<Condition>,
+    /// Takes the place of the event's own scores.
+    pub score: Option<Sum>,
+    /// Whether something else limits the search for an event that no pilot has met yet.
+    pub has_budget: bool,
+    #[cfg(test)]
+    pub fault: Option<Fault>,
+}
+
+/// Deliberately biased variants, which the tests must reject.
+#[cfg(test)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fault {
+    /// The survivor of a merge keeps only its own weight.
+    DropsWeights,
+    /// The survivor of a merge is drawn without regard to weight.
+    IgnoresWeights,
+}
+
+impl<P> Splitting<P> {
+    /// With the default scores, for a plan that has these settings.
+    pub fn new(plan: P, event: Event, settings: &Settings) -> Self {
+        Self {
+            plan,
+            event,
+            stop_when: settings.stop_when.clone(),
+            score: None,
+            has_budget: false,
+            #[cfg(test)]
+            fault: None,
+        }
+    }
+}
+
+struct Tuned<'a, P: Plan> {
+    splitting: &'a Splitting<P>,
+    steering: Steering<P::State>,
+    pilots: Pilots,
+}
+
+impl<P: Plan> Method for Splitting<P> {
+    type State = P::State;
+
+    fn tune(&self, seed: u64, cancel: &Cancel) -> Result<Box<dyn Sampler<P::State> + '_>, Halt> {
+        let (steering, pilots) = pilots::tune(self, seed, cancel)?;
+        Ok(Box::new(Tuned { splitting: self, steering, pilots }))
+    }
+}
+
+impl<P: Plan> Sampler<P::State> for Tuned<'_, P> {
+    fn pilots(&self) -> Pilots {
+        self.pilots.clone()
+    }
+
+    fn replica(&self, seed: u64, cancel: &Cancel) -> Result<Replica, Halt> {
+        let mut ensemble = Ensemble::new(self.splitting, &self.steering, seed)?;
+        while ensemble.advance(cancel)? {
+            ensemble.resample();
+        }
+        Ok(ensemble.replica())
+    }
+
+    fn failing_run(
+        &self,
+        seed: u64,
+        cancel: &Cancel,
+    ) -> Result<Option<FailingRun<P::State>>, Halt> {
+        lineage::failing_run(self.splitting, &self.steering, seed, cancel)
+    }
+}
