@@ -13,3 +13,4 @@ mod run;
 mod sandbox;
 mod trials;
 mod verify;
+mod watching;
