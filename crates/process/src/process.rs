@@ -69,15 +69,16 @@ pub trait Process: Send + Sized {
         moment: Option<Moment>,
     ) -> Result<Option<Change<Self::State>>, Error>;
 
-    /// Steps on to the next test of a condition that cannot be read ahead: at most 1% further than
-    /// the run has come, or if `exact` to just after the next change. It does not pass `moment`.
-    fn step_to_test(&mut self, exact: bool, moment: Option<Moment>) -> Result<bool, Error> {
+    /// When to test a condition that cannot be read ahead: at most 1% further than the run has
+    /// come. `None` stands for just after the next change.
+    fn next_test(&self) -> Option<Moment> {
         let next = match self.now() {
-            Moment::Interaction(now) if !exact => Moment::Interaction(now + (now / 100).max(1)),
-            Moment::Time(now) if !exact && now > 0.0 => Moment::Time(now * 1.01),
-            _ => return self.step_to_change(moment).map(|_| !self.has_ended()),
+            Moment::Interaction(now) => Moment::Interaction(now + (now / 100).max(1)),
+            Moment::Time(now) if now > 0.0 => Moment::Time(now * 1.01),
+            Moment::Time(_) => return None,
         };
-        self.step_to(next.or_earlier(moment))
+        let grid = self.grid().unwrap_or(Grid::new(-2));
+        Some(next.or_earlier(Some(grid.next(self.clock(), self.now()))))
     }
 
     /// An independent run from the same configuration and time, which shares what is compiled.

@@ -117,8 +117,12 @@ impl FromStr for Time {
         let (above, below) = text.split_once('/').unwrap_or((text, "1"));
         let read = || Some(decimal(above)? / decimal(below).filter(|below| !below.is_zero())?);
         (text.len() <= MAX_CHARS).then(read).flatten().map(Self).ok_or_else(|| {
+            let problem = match text.trim().strip_prefix('-').and_then(decimal) {
+                Some(_) => "is negative",
+                None => "is not a number",
+            };
             Error::Setting(format!(
-                "'{text}' is no time; write a number from 0 up, like 100, 0.25, 2.5e6 or 1/3"
+                "the time '{text}' {problem}; write one from 0 up, like 100, 0.25, 2.5e6 or 1/3"
             ))
         })
     }

@@ -169,26 +169,31 @@ impl Inner {
     fn step_on(&mut self, request: &Request, link: &Link) -> PyResult<()> {
         let Self { model, plan, run, history, trace, .. } = self;
         let each_change = request.exact || self.engine == Engine::Jump;
-        let (start, mut reported, mut tested) = (run.time(), Instant::now(), None);
+        let (start, mut reported) = (run.time(), Instant::now());
+        // The pauses for rows bring no tests, so that the history cannot move the stop.
+        let (mut tested, mut next_test) = (None, None);
         loop {
-            if let Some(test) = &request.test {
+            if let Some(test) = &request.test
+                && (next_test.is_none_or(|moment| run.now() >= moment) || run.has_ended())
+            {
                 let counts = run.counts();
                 if tested.as_ref() != Some(&counts) && model.ask(test, &counts)? {
                     // Ending here settles whether the run is silent.
                     run.set_end(Some(run.now()));
                     return Ok(());
                 }
-                tested = Some(counts);
+                (tested, next_test) = (Some(counts), run.next_test().filter(|_| !each_change));
             }
             if run.has_ended() || link.is_cancelled() {
                 return Ok(());
             }
+            let moment = history.due().or_earlier(next_test);
             match &request.test {
-                _ if request.trace => trace.step(run, Some(history.due())),
-                Some(_) => run.step_to_test(each_change, Some(history.due())),
-                None => run.step_to(history.due()),
+                _ if request.trace => trace.step(run, Some(moment)).map(drop),
+                Some(_) if next_test.is_none() => run.step_to_change(Some(moment)).map(drop),
+                _ => run.step_to(moment).map(drop),
             }
-            .and_then(|_| history.observe(plan, run))
+            .and_then(|()| history.observe(plan, run))
             .map_err(simulation_error)?;
             if reported.elapsed() >= REPORT_EVERY {
                 link.report(run.time() - start, model.stage(&run.counts()).unwrap_or_default());

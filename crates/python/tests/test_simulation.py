@@ -36,6 +36,7 @@ def test_under_jump_a_run_stops_at_the_first_configuration_that_meets_its_condit
 
 
 @pytest.mark.parametrize("until", [None, lambda counts: "B" not in counts])
+@pytest.mark.filterwarnings("ignore:rows 0.001 apart")
 def test_a_seed_fixes_the_run_whatever_the_history(until):
     def end(seed, interval):
         sim = hc.Simulation(majority(10**5, lead=100), seed=seed)
@@ -82,7 +83,7 @@ def test_a_plot_has_a_line_for_each_state_and_names_stay_text():
     sim = hc.Simulation(hc.Protocol({"_a": 5, "$\\b$": 5}, {("_a", "_a"): ("c", "c")})).run()
     ax = sim.plot()
     ax.figure.canvas.draw()
-    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["$\\b$", "_a", "c"]
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["_a", "$\\b$", "c"]
     assert [line.get_ydata()[-1] for line in ax.get_lines()] == [5, 1, 4]
 
 

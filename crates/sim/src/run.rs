@@ -107,7 +107,10 @@ impl<P: Protocol> Run<P> {
             if self.has_ended() {
                 return Ok(false);
             }
-            self.step_to_test(self.simulation.engine == Engine::Jump, None)?;
+            match self.next_test().filter(|_| self.simulation.engine != Engine::Jump) {
+                Some(moment) => _ = self.step_to(moment)?,
+                None => _ = self.step_to_change(None)?,
+            }
         }
         Ok(true)
     }

@@ -54,10 +54,10 @@ impl<'a> Columns<'a> {
 }
 
 /// Whole numbers first and by size; then names, with the numbers in them by size.
-fn natural_key(name: &str) -> (Result<i64, ()>, Vec<(usize, &[u8])>) {
+fn natural_key(name: &str) -> impl Ord {
     let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
     let length = |run: &[u8]| if run[0].is_ascii_digit() { run.len() } else { usize::MAX };
-    (name.parse().map_err(drop), runs.map(|run| (length(run), run)).collect())
+    (name.parse::<i64>().map_err(drop), Vec::from_iter(runs.map(|run| (length(run), run))))
 }
 
 /// A history's counts by one grouping. Groups past the limit share a last column, `(others)`.

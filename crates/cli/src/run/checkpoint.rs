@@ -126,22 +126,21 @@ fn option(name: &str, value: Option<&str>) -> String {
 }
 
 impl Contents<FirstHistory> {
-    fn upgrade(self) -> Contents {
+    /// `None` if its history is inconsistent.
+    fn upgrade(self) -> Option<Contents> {
         let Self { format, written_by, experiment, restart, profile, history, outputs, .. } = self;
-        let samples = history.as_ref().map_or(0, |history| history.max_samples);
-        let history = history.map(|history| history.upgrade(experiment.n));
-        let version = FORMAT_VERSION;
-        Contents {
+        let is_consistent = history.as_ref().is_none_or(FirstHistory::is_consistent);
+        is_consistent.then(|| Contents {
             format,
-            version,
+            version: FORMAT_VERSION,
             written_by,
-            experiment,
             restart,
             profile,
-            history,
-            samples,
+            samples: history.as_ref().map_or(0, |history| history.max_samples),
+            history: history.map(|history| history.upgrade(experiment.n)),
+            experiment,
             outputs,
-        }
+        })
     }
 }
 
@@ -163,14 +162,14 @@ impl Contents {
             );
         }
         reader.rewind().map_err(|error| Error::file("read", path, error))?;
-        let contents: serde_json::Result<Self> = match header.version {
+        let contents: Option<Self> = match header.version {
             1 => serde_json::from_reader(reader).map(Contents::upgrade),
-            _ => serde_json::from_reader(reader),
-        };
-        let contents = contents.map_err(|error| damaged(path, error))?;
-        if !contents.history.as_ref().is_none_or(History::is_consistent) {
-            return Err(damaged(path, "its history is inconsistent"));
+            _ => serde_json::from_reader(reader).map(Some),
         }
+        .map_err(|error| damaged(path, error))?;
+        let is_consistent = |file: &Self| file.history.as_ref().is_none_or(History::is_consistent);
+        let contents = (contents.filter(is_consistent))
+            .ok_or_else(|| damaged(path, "its history is inconsistent"))?;
         Ok(Some(contents))
     }
 

@@ -8,6 +8,7 @@ use serde::Deserialize;
 pub struct FirstHistory {
     groupings: Vec<Grouping>,
     pub max_samples: usize,
+    slot_bits: u32,
     samples: Vec<Sample>,
 }
 
@@ -18,6 +19,11 @@ struct Sample {
 }
 
 impl FirstHistory {
+    pub fn is_consistent(&self) -> bool {
+        let is_complete = |sample: &Sample| sample.counts.len() == self.groupings.len();
+        self.slot_bits < u128::BITS && self.samples.iter().all(is_complete)
+    }
+
     pub fn upgrade(self, population: u64) -> History<State> {
         let mut history = History::new(self.groupings);
         for Sample { interactions, counts } in self.samples {

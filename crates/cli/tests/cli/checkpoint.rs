@@ -100,6 +100,20 @@ fn a_file_of_format_version_1_resumes_with_its_history() {
 }
 
 #[test]
+fn a_file_of_format_version_2_resumes_with_its_history() {
+    let sandbox = Sandbox::new();
+    sandbox.write("c.json", include_str!("../fixtures/checkpoint-v2.json"));
+    let run = "run rps -n 1e9 --stop-when A=0 --checkpoint c.json";
+    sandbox.refuses(run, "--every 400");
+    let record = sandbox.json(&format!("{run} --every 400 --until 801 --history h.csv"));
+    assert_eq!(record["seed"], 1);
+    let history = sandbox.read("h.csv");
+    let rows: Vec<_> = history.lines().collect();
+    assert_eq!(rows[2], "400.0,400000000000,333573437,332871520,333555043");
+    assert!(rows.len() == 5 && rows[3].starts_with("800.0,"));
+}
+
+#[test]
 fn a_foreign_or_damaged_file_is_refused_and_left_alone() {
     let sandbox = Sandbox::new();
     let edited = |pointer: &str, value: Value| {
@@ -112,7 +126,7 @@ fn a_foreign_or_damaged_file_is_refused_and_left_alone() {
     let others = [
         ("my thesis".to_owned(), "not a checkpoint"),
         (edited("/format", json!("other")), "not a checkpoint"),
-        (edited("/version", json!(2)), "upgrade"),
+        (edited("/version", json!(3)), "upgrade"),
         (edited("/restart/counts/0/0", json!("?")), "no state"),
         (edited("/restart/counts/0/1", json!(u64::MAX)), "add up"),
         (edited("/restart/stream", json!("")), "damaged"),

@@ -136,7 +136,7 @@ fn foreign_newer_and_damaged_files_are_refused() {
         ("my notes".to_owned(), "not a trial file"),
         (r#"{"thesis":"#.to_owned(), "not a trial file"),
         (text.split_once('\n').unwrap().1.to_owned(), "not a trial file"),
-        (text.replace(r#""version":1"#, r#""version":2"#), "upgrade headcount"),
+        (text.replace(r#""version":1"#, r#""version":3"#), "upgrade headcount"),
         (text.replacen(r#""trial":2,"#, r#""trial":77,"#, 1), "is no trial of the experiment"),
         (text.replacen(r#""anomaly":null,"#, "", 1), "line 2 is damaged: missing field `anomaly`;"),
         (text.replacen("\n", "\n{\"tri\n", 1), "line 2 is damaged"),
@@ -223,4 +223,13 @@ fn a_file_of_format_version_1_still_reads() {
     let counts = report.summaries.iter().map(|s| (s.point.n, s.trials, s.anomalies, s.wrong));
     assert_eq!(counts.collect::<Vec<_>>(), [(6, 4, 4, 0), (6, 4, 0, 0)]);
     assert!(TrialFile::open(file_with(fs::read(VERSION_1).unwrap())).unwrap().seed() == Some(7));
+}
+
+#[test]
+fn a_file_of_format_version_2_still_reads() {
+    let report = Report::read([VERSION_1.replace("version-1", "version-2")]).unwrap();
+    let [summary] = report.summaries.try_into().unwrap();
+    assert_eq!((summary.trials, summary.stopped, summary.unfinished), (3, 3, 0));
+    let settings = [summary.point.stop_when, summary.point.every];
+    assert_eq!(settings, ["L <= 5", "1/2"].map(|text| Some(text.to_owned())));
 }
