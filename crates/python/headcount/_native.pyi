@@ -21,6 +21,7 @@ __all__ = [
     "parse_count",
     "prove",
     "summarize",
+    "survey_rules",
     "verify",
 ]
 
@@ -35,7 +36,13 @@ class Model:
     @staticmethod
     def builtin(name: str, n: int, params: list[tuple[str, str]]) -> Model: ...
     @staticmethod
-    def rules(file_name: str, data: bytes, n: int | None, init: str | None) -> Model: ...
+    def rules(
+        file_name: str,
+        data: bytes,
+        n: int | None,
+        init: str | None,
+        params: list[tuple[str, str]] = ...,
+    ) -> Model: ...
     @staticmethod
     def function(
         initial: list[tuple[int, int]],
@@ -86,6 +93,11 @@ class Plan:
 
 def builtins() -> list[tuple[str, str]]: ...
 def check_probabilities(probabilities: list[float]) -> None: ...
+def survey_rules(
+    names: list[str],
+    initial: list[tuple[int, int]],
+    rules: list[tuple[tuple[int, int], list[tuple[int, int]]]],
+) -> list[str]: ...
 def close() -> None: ...
 def interactions_in(time: str | float, n: int) -> int: ...
 def parse_count(text: str) -> int: ...

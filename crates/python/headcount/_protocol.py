@@ -57,14 +57,14 @@ class Protocol:
         counts = {state: as_count(n, f"the count of {state!r}") for state, n in init.items()}
         rule = dict(rule) if isinstance(rule, Mapping) else rule
         self._build("function", counts, rule, order, output, _as_output(expected), params)
+        _warn(self._rule.warnings(counts))
 
     @classmethod
     def builtin(cls, name: str, n: Number, **params: Number | bool) -> "Protocol":
         """A built-in protocol for `n` agents. `builtins()` lists them with their parameters."""
         typed = [(key, as_text(value)) for key, value in params.items()]
         protocol = _rebuild("builtin", name, as_count(n, "n"), typed)
-        for warning in protocol._model.warnings():
-            warnings.warn(warning, stacklevel=2)
+        _warn(protocol._model.warnings())
         return protocol
 
     @classmethod
@@ -73,18 +73,22 @@ class Protocol:
         path: str | os.PathLike[str],
         n: Number | None = None,
         init: Mapping[str, Number] | str | None = None,
+        **params: Number,
     ) -> "Protocol":
         """The protocol in a rule file.
 
         `init`, such as `{"A": "51%", "B": "rest"}`, replaces the file's initial counts. `n` may
-        be left out if all counts are absolute.
+        be left out if all counts are absolute. `params` set those of the file's `param` lines.
         """
         with open(path, "rb") as file:
             data = file.read(_native.MAX_FILE_BYTES + 1)
         if isinstance(init, Mapping):
             init = ",".join(f"{_quoted(str(state))}={count}" for state, count in init.items())
         size = None if n is None else as_count(n, "n")
-        return _rebuild("rules", os.fspath(path), data, size, init)
+        typed = [(key, as_text(value)) for key, value in params.items()]
+        protocol = _rebuild("rules", os.fspath(path), data, size, init, typed)
+        _warn(protocol._model.warnings())
+        return protocol
 
     def _build(self, kind: str, *source: Any) -> None:
         self._source = (kind, *source)
@@ -219,6 +223,12 @@ class Protocol:
             self._rule(int(a), int(b))
         pair = self._state(a), self._state(b)
         raise ValueError(f"the rule for the pair {pair!r} failed: {message}")
+
+
+def _warn(messages: list[str]) -> None:
+    """Warns at the line that made the protocol."""
+    for message in messages:
+        warnings.warn(message, stacklevel=3)
 
 
 def _rebuild(kind: str, *source: Any) -> Protocol:

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from . import _native
 from ._draws import DrawWatch
-from ._states import State, StateTable
+from ._states import Counts, State, StateTable
 
 Pair: TypeAlias = tuple[State, State]
 Rule: TypeAlias = Mapping[Pair, Any] | Callable[..., Any]
@@ -33,6 +33,7 @@ class NumberedRule:
         self._symmetric = symmetric
         self._calls = itertools.count()
         self._watch: DrawWatch[Outcomes] | None = None
+        self._table: dict[tuple[int, int], Outcomes] | None = None
         self._listed: Callable[[int, int], Outcomes | None]
         if isinstance(rule, Mapping):
             if params:
@@ -40,7 +41,7 @@ class NumberedRule:
                     f"a dict of rules takes no parameters; remove {', '.join(params)} "
                     "(the order is set with order=)"
                 )
-            table = dict(itertools.starmap(self._entry, rule.items()))
+            self._table = table = dict(itertools.starmap(self._entry, rule.items()))
             self._listed = lambda a, b: table.get((a, b))
         elif callable(rule):
             _check_signature(rule, params)
@@ -58,6 +59,15 @@ class NumberedRule:
         if outcomes is None and self._symmetric and a != b:
             return [(p, d, c) for p, c, d in self._listed(b, a) or []]
         return outcomes or []
+
+    def warnings(self, init: Counts) -> list[str]:
+        """What looks like a slip in a dict of rules, such as a rule that can never fire."""
+        if self._table is None:
+            return []
+        names = [repr(self._states[number]) for number in range(len(self._states))]
+        initial = [(self._states.number(state), count) for state, count in init.items()]
+        rules = [(pair, [(c, d) for _, c, d in listed]) for pair, listed in self._table.items()]
+        return _native.survey_rules(names, initial, rules)
 
     def check_draws(self) -> None:
         """Raises if the rule has drawn random numbers. Work must end with this."""

@@ -7,6 +7,7 @@ mod model;
 mod prove;
 mod run;
 mod summary;
+mod survey;
 mod time;
 mod trials;
 mod verify;
@@ -31,8 +32,8 @@ mod _native {
     #[pymodule_export]
     use crate::{
         PairFailed, builtins, callback::close, function::check_probabilities, model::Model,
-        parse_count, prove::prove, run::Run, summary::summarize, time::interactions_in,
-        trials::Plan, verify::verify,
+        parse_count, prove::prove, run::Run, summary::summarize, survey::survey_rules,
+        time::interactions_in, trials::Plan, verify::verify,
     };
 
     #[pymodule_export]

@@ -29,14 +29,16 @@ impl Model {
     }
 
     #[staticmethod]
+    #[pyo3(signature = (file_name, data, n, init, params=Vec::new()))]
     fn rules(
         py: Python<'_>,
         file_name: &str,
         data: &[u8],
         n: Option<u64>,
         init: Option<&str>,
+        params: Vec<(String, String)>,
     ) -> PyResult<Self> {
-        let protocol = py.detach(|| Source::rules(file_name, data)?.build(n, &[], init));
+        let protocol = py.detach(|| Source::rules(file_name, data)?.build(n, &params, init));
         Ok(Self { protocol: protocol.map_err(refuse)?, function: None })
     }
 

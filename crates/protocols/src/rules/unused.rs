@@ -105,7 +105,7 @@ impl Survey<'_> {
         (most, waiting)
     }
 
-    /// States that hold agents, that no rule takes, and whose names are nearly another's.
+    /// States that hold agents and that no rule takes, if no rule makes them or they look misspelt.
     fn strays<S: AsRef<[(usize, u64)]>>(
         &self,
         steps: &[Step<S>],
@@ -129,17 +129,19 @@ impl Survey<'_> {
                 && !self.listed.contains(&state)
         };
         let warning = |state: usize| {
+            let name = excerpt(&self.names[state]);
+            let guess = |other: usize| format!("; did you mean {}?", excerpt(&self.names[other]));
+            let Some(&number) = makers[state].first() else {
+                let guess = near.find(state, |_| true).map_or(String::new(), guess);
+                return Some(format!("the initial state {name} is in no rule{guess}"));
+            };
             // A near miss that is missing has been named already, with the rules that lack it.
-            let other =
-                near.find(state, |other| most[other] > 0 && (other < state || !is_suspect(other)))?;
-            let [name, other] = [state, other].map(|state| excerpt(&self.names[state]));
-            Some(match makers[state].first() {
-                Some(&number) => format!(
-                    "{} makes {name}, which is named nowhere else; did you mean {other}? If not, give it an output or an initial count of 0",
-                    (self.label)(number)
-                ),
-                None => format!("the initial state {name} is in no rule; did you mean {other}?"),
-            })
+            let is_meant = |other: usize| most[other] > 0 && (other < state || !is_suspect(other));
+            Some(format!(
+                "{} makes {name}, which is named nowhere else{} If not, give it an initial count of 0",
+                (self.label)(number),
+                guess(near.find(state, is_meant)?)
+            ))
         };
         (0..most.len()).filter(|state| is_suspect(*state)).filter_map(warning).collect()
     }
