@@ -17,6 +17,15 @@ impl Moment {
     pub fn or_earlier(self, other: Option<Self>) -> Self {
         other.filter(|other| *other < self).unwrap_or(self)
     }
+
+    /// As files store it: an interaction, or else a time.
+    #[doc(hidden)]
+    pub fn parts(self) -> (Option<u128>, Option<f64>) {
+        match self {
+            Self::Interaction(index) => (Some(index), None),
+            Self::Time(time) => (None, Some(time.min(f64::MAX))),
+        }
+    }
 }
 
 /// How a run tells the time.

@@ -48,6 +48,23 @@ impl<S> Outcome<S> {
         }
     }
 
+    /// The same outcome, with another type of states.
+    #[doc(hidden)]
+    pub fn map_states<T>(self, convert: impl Fn(S) -> T) -> Outcome<T> {
+        Outcome {
+            population: self.population,
+            interactions: self.interactions,
+            continuous_time: self.continuous_time,
+            silent: self.silent,
+            stopped: self.stopped,
+            output: self.output,
+            correct: self.correct,
+            anomaly: self.anomaly,
+            counts: self.counts.into_iter().map(|(state, n)| (convert(state), n)).collect(),
+            engines: self.engines,
+        }
+    }
+
     /// Interactions per agent, or the time of a run in continuous time.
     pub fn parallel_time(&self) -> f64 {
         self.continuous_time.unwrap_or(self.interactions as f64 / self.population as f64)
@@ -62,12 +79,26 @@ pub struct Anomaly {
     pub cause: String,
     /// The index of the interaction, counted from 1.
     pub interaction: u128,
+    /// Its continuous time, as bits so that the type is `Eq`.
+    time_bits: Option<u64>,
 }
 
 impl Anomaly {
     /// An anomaly from its stored parts.
     pub fn new(cause: impl Into<String>, interaction: u128) -> Self {
-        Self { cause: cause.into(), interaction }
+        Self { cause: cause.into(), interaction, time_bits: None }
+    }
+
+    /// The same in a run in continuous time.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn at(self, time: f64) -> Self {
+        Self { time_bits: Some(time.to_bits()), ..self }
+    }
+
+    /// Its parallel or continuous time, in a run with this many agents.
+    pub fn time(&self, population: u64) -> f64 {
+        self.time_bits.map_or(self.interaction as f64 / population as f64, f64::from_bits)
     }
 }
 

@@ -29,6 +29,7 @@
 
 mod cargo;
 mod chain;
+mod continuous;
 mod cost;
 mod crowd;
 mod driver;
@@ -45,6 +46,7 @@ mod tuning;
 mod urn;
 mod watcher;
 
+pub use continuous::{Continuous, ContinuousRun};
 pub use headcount_condition::Condition;
 pub use headcount_process::{
     Anomaly, Checkpoint, Engine, Error, MAX_AGENT_ARRAY, MAX_LIVE_STATES, Moment, Outcome, Plan,
