@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use headcount_model::AnyProtocol;
+use headcount_model::AnyModel;
 use serde_json::{Map, Value};
 
 /// A whole number with commas between thousands.
@@ -40,11 +40,12 @@ pub fn params(params: &Map<String, Value>) -> String {
     pairs.join(" ")
 }
 
-/// A protocol's name, population and parameters, for a heading.
-pub fn title(protocol: &AnyProtocol) -> String {
-    let params = params(&protocol.params());
+/// A model's name, population and parameters, for a heading.
+pub fn title(model: &(impl Clone + Into<AnyModel>)) -> String {
+    let model: AnyModel = model.clone().into();
+    let params = params(&model.params());
     let params = console::truncate_str(&params, 60, "…");
-    let title = format!("{}, n={} {params}", protocol.name(), count(protocol.population()));
+    let title = format!("{}, n={} {params}", model.name(), count(model.population()));
     title.trim_end().to_owned()
 }
 

@@ -7,9 +7,8 @@ use headcount_core::{Output, Protocol, Transition, population};
 use headcount_protocols::rules::RuleProtocol;
 use headcount_protocols::{Builtin, ParseState};
 use serde_json::{Map, Value};
-use sha2::{Digest, Sha256};
 
-use crate::kind::{Kind, Own, each_kind, own_counts};
+use crate::kind::{Kind, Own, each_kind, own_counts, wrapped_counts};
 use crate::{Error, State};
 
 /// A built-in protocol, a rule file or a caller's own protocol, with its input.
@@ -71,16 +70,6 @@ impl AnyProtocol {
         self.as_rules().map(|_| Path::new(&self.name))
     }
 
-    /// The SHA-256 hash of a rule file's rules and initial counts, whatever its name and layout.
-    pub fn fingerprint(&self) -> Option<String> {
-        self.as_rules().map(|rules| format!("{:x}", Sha256::digest(rules.canonical_text())))
-    }
-
-    /// A rule file's rules without its initial counts, so the same for every point of a sweep.
-    pub fn canonical_rules(&self) -> Option<String> {
-        self.as_rules().map(RuleProtocol::canonical_rules)
-    }
-
     /// The inverse of [`Protocol::state_name`].
     pub fn parse_state(&self, name: &str) -> Option<State> {
         each_kind!(self.kind, p => p.parse_state(name).map(Own::wrap))
@@ -118,7 +107,7 @@ impl Protocol for AnyProtocol {
     type State = State;
 
     fn initial(&self) -> Vec<(State, u64)> {
-        each_kind!(self.kind, p => p.initial().into_iter().map(|(s, n)| (s.wrap(), n)).collect())
+        each_kind!(self.kind, p => wrapped_counts(p.initial()))
     }
 
     #[inline]

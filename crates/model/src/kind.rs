@@ -24,7 +24,7 @@ macro_rules! each_kind {
 }
 pub(crate) use each_kind;
 
-/// A state of an [`AnyProtocol`](crate::AnyProtocol). Give it only to the protocol that made it.
+/// A state of an [`AnyModel`](crate::AnyModel), or a species. Give it only to the model that made it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct State(Tagged);
 
@@ -33,6 +33,7 @@ enum Tagged {
     Builtin(catalog::State),
     Rules(RuleState),
     Custom(u32),
+    Species(usize),
 }
 
 /// The state type of one kind of protocol.
@@ -60,7 +61,21 @@ macro_rules! own_states {
     )*};
 }
 
-own_states!(Builtin(catalog::State), Rules(RuleState), Custom(u32));
+own_states!(Builtin(catalog::State), Rules(RuleState), Custom(u32), Species(usize));
+
+impl Own for State {
+    fn wrap(self) -> State {
+        self
+    }
+
+    fn of(state: &State) -> Self {
+        *state
+    }
+}
+
+pub(crate) fn wrapped_counts<S: Own>(counts: Vec<(S, u64)>) -> Vec<(State, u64)> {
+    counts.into_iter().map(|(state, count)| (state.wrap(), count)).collect()
+}
 
 pub(crate) fn own_counts<S: Own>(counts: &[(State, u64)]) -> Vec<(S, u64)> {
     counts.iter().map(|(state, count)| (S::of(state), *count)).collect()

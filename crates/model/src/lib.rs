@@ -1,7 +1,8 @@
 //! What a user names at run time, as one type, so that every engine is compiled once for all.
 //!
 //! A [`Source`] is a built-in protocol or a rule file. Given a population and its input, it builds
-//! an [`AnyProtocol`]. The command and the Python package both load through it.
+//! an [`AnyProtocol`], or an [`AnyModel`], which may also be a reaction network. The command and the
+//! Python package both load through it.
 //!
 //! ```
 //! use headcount_core::Protocol;
@@ -19,11 +20,19 @@
 mod any;
 mod error;
 mod kind;
+mod model;
+mod plan;
+mod run;
 mod source;
 mod watching;
+mod words;
 
 pub use any::AnyProtocol;
 pub use error::Error;
 pub use kind::State;
+pub use model::AnyModel;
+pub use plan::AnyPlan;
+pub use run::AnyRun;
 pub use source::Source;
-pub use watching::{AnyPlan, AnyRun, NAME_FIELD};
+pub use watching::NAME_FIELD;
+pub use words::Words;

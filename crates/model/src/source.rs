@@ -7,7 +7,7 @@ use headcount_protocols::catalog;
 use headcount_protocols::rules::{MAX_FILE_BYTES, RuleFile};
 
 use crate::kind::Kind;
-use crate::{AnyProtocol, Error};
+use crate::{AnyModel, AnyProtocol, Error};
 
 /// A built-in protocol or a parsed rule file, from which each point of a sweep is built.
 #[derive(Clone, Debug)]
@@ -45,6 +45,26 @@ impl Source {
             }
             Err(_) if name.contains(['.', '/', '\\']) => Err(Error::NoFile(name.to_owned())),
             Err(_) => Err(unknown),
+        }
+    }
+
+    /// Whether it is a rule file with rates.
+    pub fn is_network(&self) -> bool {
+        matches!(&self.0, Origin::Rules { file, .. } if file.has_rates())
+    }
+
+    /// Like [`build`](Self::build), but a file with rates gives its reaction network.
+    pub fn model(
+        &self,
+        n: Option<u64>,
+        params: &[(String, String)],
+        init: Option<&str>,
+    ) -> Result<AnyModel, Error> {
+        match &self.0 {
+            Origin::Rules { name, file } if file.has_rates() => {
+                Ok(AnyModel::of_network(name, file.with_params(params)?.network(n, init)?))
+            }
+            _ => self.build(n, params, init).map(AnyModel::from),
         }
     }
 

@@ -1,17 +1,11 @@
-//! Conditions and groupings as users type them, checked against a protocol's states.
+//! Conditions and groupings as users type them, checked against a model's states.
 
 use headcount_condition::{Condition, ConditionError, Selector, Sum};
-use headcount_core::{Protocol, reachable_states};
-use headcount_process::{Error, Settings};
-use headcount_sim::{Run, Simulation};
+use headcount_core::reachable_states;
+use headcount_process::Error;
 use headcount_watch::Grouping;
 
-use crate::{AnyProtocol, State};
-
-/// The simulation of whatever a user has named. Drive it as a `Plan`.
-pub type AnyPlan = Simulation<AnyProtocol>;
-/// Its run. Drive it as a `Process`.
-pub type AnyRun = Run<AnyProtocol>;
+use crate::{AnyModel, State};
 
 /// A caller's protocol whose states are numbered may give their names for conditions in this field.
 pub const NAME_FIELD: &str = "__name__";
@@ -20,15 +14,10 @@ pub const NAME_FIELD: &str = "__name__";
 const FEW_STATES: usize = 16;
 const LISTED_STATES: usize = 256;
 
-impl AnyProtocol {
-    /// Its simulation with these settings.
-    pub fn plan(&self, settings: &Settings) -> Result<AnyPlan, Error> {
-        Ok(Simulation::new(self.clone()).with(settings))
-    }
-
+impl AnyModel {
     /// The declared states or, if they are few, all that the rules can reach.
     pub fn listed_states(&self) -> Option<Vec<State>> {
-        self.declared_states().or_else(|| reachable_states(self, LISTED_STATES).ok())
+        self.declared_states().or_else(|| self.reachable(LISTED_STATES))
     }
 
     /// Reads a condition, and refuses a name that no state is found to have.
@@ -76,7 +65,8 @@ impl AnyProtocol {
             match selector {
                 Selector::State(name) if !is_state(name) => {
                     return Err(refuse(format!(
-                        "there is no state `{name}`; {}",
+                        "there is no {} `{name}`; {}",
+                        self.words().state,
                         hint(name, names)
                     )));
                 }
@@ -94,7 +84,7 @@ impl AnyProtocol {
         let fields = self.field_names(&self.initial_states());
         let mut texts: Vec<&str> = requested.iter().map(String::as_str).collect();
         if texts.is_empty() {
-            if fields.is_empty() || reachable_states(self, FEW_STATES).is_ok() {
+            if fields.is_empty() || self.reachable(FEW_STATES).is_some() {
                 return Ok(vec![Grouping::by_state()]);
             }
             texts.clone_from(&fields);
@@ -124,12 +114,16 @@ impl AnyProtocol {
             let all = states.iter().flat_map(|state| self.fields(state));
             all.filter(|(name, _)| *name == field).map(|(_, value)| value).collect()
         });
-        match of_states.or_else(|| self.as_builtin()?.field_values(field)) {
+        match of_states.or_else(|| self.as_protocol()?.as_builtin()?.field_values(field)) {
             Some(values) if !values.iter().any(|known| known == value) => {
                 Err(format!("no state has {field}={value}; {}", hint(value, values)))
             }
             _ => Ok(()),
         }
+    }
+
+    fn reachable(&self, limit: usize) -> Option<Vec<State>> {
+        reachable_states(self.as_protocol()?, limit).ok()
     }
 
     fn initial_states(&self) -> Vec<State> {

@@ -25,6 +25,7 @@ def ensemble(
     until: str | None = None,
     seed: int | None = None,
     engine: Engine = "auto",
+    continuous: bool = False,
     stop_at_anomaly: bool = False,
     threads: int | None = None,
     progress: bool = True,
@@ -40,7 +41,7 @@ def ensemble(
     The other keywords are those of `trials`, which with them runs the very same trials.
     """
     protocol, count, seed = require_protocol(protocol), as_count(trials, "trials"), as_seed(seed)
-    plan = plan_of(protocol, seed, engine, stop_at_anomaly, threads, time, until, every)
+    plan = plan_of(protocol, seed, engine, stop_at_anomaly, threads, time, until, every, continuous)
     name = protocol._name if protocol._states is None else ""
     point = Point(protocol, None, plan | {"name": name})
     with progress_bar(progress, "trials", count) as show:
@@ -56,4 +57,5 @@ def ensemble(
     parts = [pd.DataFrame(part, index=index, columns=columns) for part in np.moveaxis(table, 2, 0)]
     frame = pd.concat(parts, axis=1, keys=_STATISTICS, names=["statistic"])
     frame.attrs["seed"] = seed
+    frame.attrs["labels"] = protocol._model.axis_labels(bool(continuous))
     return frame

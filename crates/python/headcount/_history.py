@@ -3,7 +3,7 @@
 import functools
 import numbers
 from collections.abc import Hashable
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,6 @@ import pandas as pd
 from ._protocol import Protocol
 
 MAX_CELLS = 250_000_000
-
-_Named: TypeAlias = list[tuple[str, int]]
 
 
 def history_frame(
@@ -63,17 +61,13 @@ def label_columns(
 
 
 def trace_frame(
-    protocol: Protocol, changes: list[tuple[int, float, _Named, _Named]]
+    protocol: Protocol, columns: list[str], changes: list[tuple[int, float, list[str]]]
 ) -> pd.DataFrame:
-    """A row for each change."""
+    """A row for each change. Its cells are states, or the sides of a reaction as text."""
     state = functools.cache(protocol._state)
-    states = ["initiator", "responder", "initiator_after", "responder_after"]
     return pd.DataFrame(
-        [
-            (index, time, *(state(name) for name, _ in before + after))
-            for index, time, before, after in changes
-        ],
-        columns=["interaction", "time", *states],
+        [(index, time, *map(state, cells)) for index, time, cells in changes],
+        columns=["interaction", "time", *columns],
     )
 
 

@@ -11,10 +11,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MAX_LEGEND_ENTRIES = 10
+_USUAL_LABELS = ("parallel time", "agents")
 
 
-def plot_history(history: pd.DataFrame, ax: "Axes | None") -> "Axes":
-    ax = _axes(ax, "parallel time", "agents")
+def plot_history(history: pd.DataFrame, labels: tuple[str, str], ax: "Axes | None") -> "Axes":
+    ax = _axes(ax, *labels)
     _draw_lines(history, ax)
     return ax
 
@@ -23,7 +24,7 @@ def plot_ensemble(frame: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
     """Draws the result of `ensemble`: each mean as a line, in a band from 5% to 95% of trials."""
     if "statistic" not in frame.columns.names:
         raise ValueError("the frame holds no ensemble; give the result of ensemble()")
-    ax = _axes(ax, "parallel time", "agents")
+    ax = _axes(ax, *frame.attrs.get("labels", _USUAL_LABELS))
     mean, low, high = (pd.DataFrame(frame[name]) for name in ("mean", "q05", "q95"))
     for rank, column in enumerate(_draw_lines(mean, ax)):
         band = low.iloc[:, column], high.iloc[:, column]
@@ -65,7 +66,7 @@ def plot_failure_rate(frame: pd.DataFrame, x: str = "n", *, ax: "Axes | None" = 
 
 def plot_time(frame: pd.DataFrame, x: str = "n", *, ax: "Axes | None" = None) -> "Axes":
     """Draws a sweep's median times against the column `x`, shaded up to the 95th percentile."""
-    ax = _axes(ax, x, "parallel time")
+    ax = _axes(ax, x, frame.attrs.get("labels", _USUAL_LABELS)[0])
     for colour, points in _series(frame, x, ax):
         ax.plot(points[x], points["time_median"], color=colour, marker="o")
         ax.fill_between(

@@ -40,6 +40,7 @@ def plan_of(
     time: Number | None,
     until: str | None,
     every: Number | None,
+    continuous: bool,
 ) -> dict[str, Any]:
     """The arguments of a native `Plan`, but for its name."""
     if until is not None and not isinstance(until, str):
@@ -49,7 +50,8 @@ def plan_of(
         "engine": engine,
         "stop_at_anomaly": stop_at_anomaly,
         "threads": None if threads is None else as_count(threads, "threads"),
-        "limit": protocol._limit(time, has_condition=until is not None),
+        "continuous": bool(continuous),
+        "time": protocol._limit(time, has_condition=until is not None),
         "until": until,
         "every": as_time(every),
     }

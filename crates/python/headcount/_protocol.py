@@ -194,15 +194,11 @@ class Protocol:
     def _field_value(text: str) -> int | str:
         return int(text) if text.removeprefix("-").isdecimal() else text
 
-    def _limit(self, time: Number | None, has_condition: bool = False) -> int | None:
-        """The interactions in a parallel time."""
-        if (given := as_time(time)) is not None:
-            return _native.interactions_in(given, self.n)
-        if not has_condition and self._model.needs_limit():
-            raise ValueError(
-                f"{self._name} may take practically forever to fall silent; give a time to run for"
-            )
-        return None
+    def _limit(self, time: Number | None, has_condition: bool = False) -> str | float | None:
+        """A time as the native code takes it. Some protocols and networks must have one."""
+        if time is None and not has_condition and (why := self._model.why_endless()):
+            raise ValueError(f"{self._name} {why}; give a time to run for")
+        return as_time(time)
 
     @contextmanager
     def _rule_errors(self) -> Iterator[None]:

@@ -1,4 +1,4 @@
-"""One run of a protocol."""
+"""One run of a protocol or a reaction network."""
 
 import json
 import numbers
@@ -20,25 +20,35 @@ from ._states import Counts
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Engine: TypeAlias = Literal["auto", "agents", "jump", "batch", "forest"]
+Engine: TypeAlias = Literal["auto", "agents", "jump", "batch", "forest", "direct", "tube"]
 
 
 class Simulation:
-    """One run of a protocol, which can be stopped, looked at and continued.
+    """One run of a protocol or network, which can be stopped, looked at and continued.
 
     Args:
         seed: Fixes the run. It is drawn if absent, and kept in `seed`.
-        engine: All engines are exact, and `"auto"` switches to whichever is fastest.
+        engine: All engines are exact, and `"auto"` switches to whichever is fastest. `"direct"`
+            and `"tube"` are those for networks.
+        continuous: Runs a protocol in continuous time, with interactions at rate n. A network
+            always runs in continuous time.
     """
 
     def __init__(
-        self, protocol: Protocol, *, seed: int | None = None, engine: Engine = "auto"
+        self,
+        protocol: Protocol,
+        *,
+        seed: int | None = None,
+        engine: Engine = "auto",
+        continuous: bool = False,
     ) -> None:
         self._protocol = require_protocol(protocol)
         self._seed = as_seed(seed)
         self._has_warned = False
+        model, continuous = protocol._model, bool(continuous)
+        self._labels = model.axis_labels(continuous)
         with protocol._rule_errors():
-            self._run = _native.Run(protocol._model, self._seed, engine, show_nothing)
+            self._run = _native.Run(model, self._seed, engine, continuous, show_nothing)
 
     def run(
         self,
@@ -56,8 +66,8 @@ class Simulation:
         After Ctrl-C the simulation is intact, and can be run again. Returns `self`.
 
         Args:
-            time: Parallel time from now. Times add up exactly: calls whose times have the sum T
-                take ⌊T·n⌋ interactions. As in ppsim, a function here stands for `until`.
+            time: The time from now. Times add up exactly: in parallel time, calls whose times have
+                the sum T take ⌊T·n⌋ interactions. As in ppsim, a function here stands for `until`.
             until: A condition such as `"L <= 5"`, at whose very interaction the run stops. Or a
                 function of the counts, which is tested at least once in every 1% of the
                 interactions so far.
@@ -82,7 +92,7 @@ class Simulation:
         protocol = self._protocol
         more = protocol._limit(time, has_condition=until is not None)
         request: dict[str, object] = {
-            "time": as_time(time),
+            "time": more,
             "condition": until if isinstance(until, str) else None,
             "test": None if isinstance(until, str) else protocol._on_names(until),
             "exact": bool(exact),
@@ -90,7 +100,7 @@ class Simulation:
             "history_interval": as_time(history_interval),
             "trace": bool(trace),
         }
-        total = None if more is None else more / protocol.n
+        total = None if more is None else _native.parse_time(more)
         with protocol._rule_errors(), progress_bar(progress, "time", total) as show:
             has_missed_rows = self._run.advance(request, show)
         if has_missed_rows and not self._has_warned:
@@ -121,13 +131,13 @@ class Simulation:
 
     @property
     def interactions(self) -> int:
-        """The interactions so far; once silent, up to the last that changed anything."""
+        """The interactions or reactions so far; once silent, up to the last change."""
         return self._run.interactions()
 
     @property
     def time(self) -> float:
-        """The parallel time so far: interactions divided by n."""
-        return self.interactions / self._protocol.n
+        """The continuous time so far, or the parallel time: interactions divided by n."""
+        return self._run.time()
 
     @property
     def silent(self) -> bool:
@@ -164,8 +174,8 @@ class Simulation:
 
     @property
     def trace(self) -> pd.DataFrame:
-        """The changes that `run(trace=True)` has seen, with the states before and after each."""
-        return trace_frame(self._protocol, self._run.trace())
+        """The changes that `run(trace=True)` has seen, with what each took and gave."""
+        return trace_frame(self._protocol, *self._run.trace())
 
     def history_by(self, field: Hashable) -> pd.DataFrame:
         """Counts by time, with a column for each value of one field of the states."""
@@ -173,4 +183,4 @@ class Simulation:
 
     def plot(self, by: Hashable | None = None, *, ax: "Axes | None" = None) -> "Axes":
         """Draws the history, of each state or of each value of the field `by`."""
-        return plot_history(self.history if by is None else self.history_by(by), ax)
+        return plot_history(self.history if by is None else self.history_by(by), self._labels, ax)

@@ -29,6 +29,7 @@ class Options(TypedDict, total=False):
     success: Callable[[Counts], object] | None
     seed: int | None
     engine: Engine
+    continuous: bool
     stop_at_anomaly: bool
     threads: int | None
     client: Any
@@ -39,12 +40,12 @@ def trials(protocol: Protocol, trials: Number = 1000, **options: Unpack[Options]
     """Runs independent trials in parallel, and returns a row for each. See also `summarize`.
 
     Keyword Args:
-        time: Cuts each trial off at this parallel time. By default trials run to silence.
+        time: Cuts each trial off at this time. By default trials run to silence.
         until: A condition such as `"L <= 5"`. A trial that it stops is finished, at that time.
         every: Makes these the trials of `ensemble` with the same `every`.
         success: A test of a trial's last counts, in place of the protocol's expected output.
         seed: Fixes all results. It is drawn if absent, and kept in the frame's `attrs["seed"]`.
-        engine: As for `Simulation`.
+        engine, continuous: As for `Simulation`.
         stop_at_anomaly: Ends a trial at its first anomaly, which skips a slow fallback.
         threads: By default, all cores; on a cluster, one for each task.
         client: A `distributed.Client`, whose cluster then does the work.
@@ -84,13 +85,14 @@ def sweep(
     )
     threads = 1 if client and threads is None else threads
     engine, stop_at_anomaly = options.get("engine", "auto"), options.get("stop_at_anomaly", False)
+    continuous = options.get("continuous", False)
     limits = options.get("time"), options.get("until"), options.get("every")
 
     labels, points = [], []
     for combination in itertools.product(*map(enumerate, axes.values())):
         label = {name: value for name, (_, value) in zip(axes, combination, strict=True)}
         protocol = require_protocol(make(**label))
-        plan = plan_of(protocol, seed, engine, stop_at_anomaly, threads, *limits)
+        plan = plan_of(protocol, seed, engine, stop_at_anomaly, threads, *limits, continuous)
         name = _stream_name(protocol, combination)
         points.append(Point(protocol, options.get("success"), plan | {"name": name}))
         labels.append(label | {"n": protocol.n})
@@ -114,6 +116,7 @@ def sweep(
         columns=[*labels[0], *COLUMNS],
     )
     frame.attrs["seed"] = seed
+    frame.attrs["labels"] = protocol._model.axis_labels(bool(continuous))
     return frame
 
 

@@ -33,7 +33,7 @@ mod _native {
     use crate::{
         PairFailed, builtins, callback::close, function::check_probabilities, model::Model,
         parse_count, prove::prove, run::Run, summary::summarize, survey::survey_rules,
-        time::interactions_in, trials::Plan, verify::verify,
+        time::parse_time, trials::Plan, verify::verify,
     };
 
     #[pymodule_export]

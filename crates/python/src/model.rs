@@ -1,9 +1,9 @@
-//! A protocol as Python holds it. States cross to Python by name.
+//! A protocol or network as Python holds it. States cross to Python by name.
 
 use std::sync::Arc;
 
-use headcount_core::{Output, Protocol};
-use headcount_model::{AnyProtocol, Source, State};
+use headcount_core::Output;
+use headcount_model::{AnyModel, AnyProtocol, Source, State};
 use pyo3::prelude::*;
 
 use crate::callback::call_python;
@@ -11,12 +11,12 @@ use crate::function::{Answer, Function};
 use crate::refuse;
 use crate::worker::watch;
 
-/// A protocol with its input.
+/// A protocol or network with its input.
 #[pyclass(frozen, from_py_object, module = "headcount._native")]
 #[derive(Clone)]
 pub struct Model {
-    pub protocol: AnyProtocol,
-    /// What `protocol` calls, if its rule is written in Python.
+    pub any: AnyModel,
+    /// What a protocol calls, if its rule is written in Python.
     function: Option<Arc<Function>>,
 }
 
@@ -24,8 +24,8 @@ pub struct Model {
 impl Model {
     #[staticmethod]
     fn builtin(name: &str, n: u64, params: Vec<(String, String)>) -> PyResult<Self> {
-        let protocol = Source::builtin(name).and_then(|it| it.build(Some(n), &params, None));
-        Ok(Self { protocol: protocol.map_err(refuse)?, function: None })
+        let any = Source::builtin(name).and_then(|it| it.model(Some(n), &params, None));
+        Ok(Self { any: any.map_err(refuse)?, function: None })
     }
 
     #[staticmethod]
@@ -38,8 +38,8 @@ impl Model {
         init: Option<&str>,
         params: Vec<(String, String)>,
     ) -> PyResult<Self> {
-        let protocol = py.detach(|| Source::rules(file_name, data)?.build(n, &params, init));
-        Ok(Self { protocol: protocol.map_err(refuse)?, function: None })
+        let any = py.detach(|| Source::rules(file_name, data)?.model(n, &params, init));
+        Ok(Self { any: any.map_err(refuse)?, function: None })
     }
 
     #[staticmethod]
@@ -60,41 +60,66 @@ impl Model {
             expected.map(Output::from),
         ));
         let protocol = AnyProtocol::custom("function", function.clone()).map_err(refuse)?;
-        Ok(Self { protocol, function: Some(function) })
+        Ok(Self { any: protocol.into(), function: Some(function) })
     }
 
     fn initial_counts(&self) -> Vec<(String, u64)> {
-        self.named(&self.protocol.initial())
+        self.named(&self.any.initial())
     }
 
     fn declared_states(&self) -> Option<Vec<String>> {
-        Some(self.names(&self.protocol.declared_states()?))
+        Some(self.names(&self.any.declared_states()?))
     }
 
     fn listed_states(&self, show: &Bound<'_, PyAny>) -> PyResult<Vec<String>> {
         let model = self.clone();
-        watch(show, move |_| Ok(model.names(&model.protocol.listed_states().unwrap_or_default())))
+        watch(show, move |_| Ok(model.names(&model.any.listed_states().unwrap_or_default())))
     }
 
     fn params_json(&self) -> String {
-        serde_json::Value::from(self.protocol.params()).to_string()
+        serde_json::Value::from(self.any.params()).to_string()
     }
 
     fn warnings(&self) -> Vec<String> {
-        self.protocol.warnings()
+        self.any.warnings()
     }
 
-    fn needs_limit(&self) -> bool {
-        self.protocol.needs_limit()
+    fn why_endless(&self) -> Option<&'static str> {
+        self.any.why_endless()
+    }
+
+    fn is_network(&self) -> bool {
+        self.any.as_network().is_some()
+    }
+
+    /// What plots call the time and the things counted.
+    fn axis_labels(&self, continuous: bool) -> (&'static str, &'static str) {
+        let words = self.any.clone().continuous(continuous).words();
+        (words.time, words.members)
     }
 
     fn fields_of(&self, name: &str) -> Vec<(&'static str, String)> {
-        let state = self.protocol.parse_state(name);
-        state.map(|state| self.protocol.fields(&state)).unwrap_or_default()
+        let state = self.any.parse_state(name);
+        state.map(|state| self.any.fields(&state)).unwrap_or_default()
     }
 }
 
 impl Model {
+    /// The same, with a protocol in continuous time or not.
+    pub fn continuous(self, continuous: bool) -> Self {
+        Self { any: self.any.continuous(continuous), ..self }
+    }
+
+    /// The protocol, for `verify`.
+    pub fn protocol(&self) -> PyResult<&AnyProtocol> {
+        self.any.as_protocol().ok_or_else(|| {
+            refuse(
+                "verify checks every schedule of a fixed number of agents, and takes no rates; \
+                 write a Protocol without them, or use trials or rare",
+            )
+        })
+    }
+
     /// Whether a Python `test` holds for these counts.
     pub fn ask(&self, test: &Py<PyAny>, counts: &[(State, u64)]) -> PyResult<bool> {
         let named = self.named(counts);
@@ -102,16 +127,16 @@ impl Model {
     }
 
     fn names(&self, states: &[State]) -> Vec<String> {
-        states.iter().map(|state| self.protocol.state_name(state)).collect()
+        states.iter().map(|state| self.any.state_name(state)).collect()
     }
 
     pub fn named(&self, counts: &[(State, u64)]) -> Vec<(String, u64)> {
-        counts.iter().map(|(state, count)| (self.protocol.state_name(state), *count)).collect()
+        counts.iter().map(|(state, count)| (self.any.state_name(state), *count)).collect()
     }
 
     /// The stage that a protocol with rounds is in, and how far through its rounds it is.
     pub fn stage(&self, counts: &[(State, u64)]) -> Option<String> {
-        let (stage, done) = self.protocol.progress(counts)?;
+        let (stage, done) = self.any.progress(counts)?;
         Some(format!("{stage}, {:.0}% of rounds", 100.0 * done))
     }
 

@@ -52,7 +52,7 @@ pub fn prove(
     });
     watch(show, move |link| {
         let protocol = &match &subject {
-            Subject::Built(model) => model.protocol.clone(),
+            Subject::Built(model) => model.protocol()?.clone(),
             Subject::Named(name, params) => {
                 without_input(&Source::open(name).map_err(refuse)?, params).map_err(refuse)?
             }

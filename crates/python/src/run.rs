@@ -21,8 +21,8 @@ const MAX_AUTOMATIC_ROWS: usize = 512;
 
 /// The states' names, and for each row its time and its counts by index into the names.
 type Table = (Vec<String>, Vec<(f64, Vec<(usize, u64)>)>);
-/// A change's index and time, and the states before and after it.
-type Traced = (u128, f64, Vec<(String, u64)>, Vec<(String, u64)>);
+/// The names of a change's cells, and each change's index, time and cells.
+type Traced = (&'static [&'static str], Vec<(u128, f64, Vec<String>)>);
 
 struct Inner {
     model: Model,
@@ -54,11 +54,18 @@ pub struct Run(Arc<Mutex<Inner>>);
 #[pymethods]
 impl Run {
     #[new]
-    fn new(model: Model, seed: u64, engine: &str, show: &Bound<'_, PyAny>) -> PyResult<Self> {
+    fn new(
+        model: Model,
+        seed: u64,
+        engine: &str,
+        continuous: bool,
+        show: &Bound<'_, PyAny>,
+    ) -> PyResult<Self> {
+        let model = model.continuous(continuous);
         let mut settings = Settings::default();
         settings.engine = engine.parse().map_err(refuse)?;
         watch(show, move |_| {
-            let plan = model.protocol.plan(&settings).map_err(simulation_error)?;
+            let plan = model.any.plan(&settings).map_err(simulation_error)?;
             let run = plan.launch(seed).map_err(simulation_error)?;
             let mut history = History::new(vec![Grouping::by_state()]);
             history.finish(&plan, &run);
@@ -78,6 +85,10 @@ impl Run {
         self.look(py, |inner| inner.run.interactions())
     }
 
+    fn time(&self, py: Python<'_>) -> PyResult<f64> {
+        self.look(py, |inner| inner.run.time())
+    }
+
     fn is_silent(&self, py: Python<'_>) -> PyResult<bool> {
         self.look(py, |inner| inner.run.is_silent())
     }
@@ -95,13 +106,12 @@ impl Run {
         })
     }
 
-    fn trace(&self, py: Python<'_>) -> PyResult<Vec<Traced>> {
+    fn trace(&self, py: Python<'_>) -> PyResult<Traced> {
         self.look(py, |Inner { model, trace, .. }| {
             let changes = trace.changes().iter().map(|traced| {
-                let (before, after) = (&traced.change.before, &traced.change.after);
-                (traced.interaction, traced.time, model.named(before), model.named(after))
+                (traced.interaction, traced.time, model.any.change_cells(&traced.change))
             });
-            changes.collect()
+            (model.any.words().change, changes.collect())
         })
     }
 
@@ -109,8 +119,8 @@ impl Run {
         let shared = Arc::clone(&self.0);
         watch(show, move |_| {
             with(&shared, |Inner { model, run, .. }| {
-                let record =
-                    Record::new("", &Params::new(), 0, &model.protocol, &run.outcome(), 0.0);
+                let name = |state: &State| model.any.state_name(state);
+                let record = Record::with_names("", &Params::new(), 0, name, &run.outcome(), 0.0);
                 model.check_output()?;
                 serde_json::to_string(&record).map_err(refuse)
             })?
@@ -147,7 +157,7 @@ impl Inner {
             (_, Some(step)) => Rows::about_every(step, self.elapsed.clone()),
             _ => Ok(Rows::at_most(MAX_AUTOMATIC_ROWS)),
         };
-        let condition = request.condition.as_ref().map(|text| self.model.protocol.condition(text));
+        let condition = request.condition.as_ref().map(|text| self.model.any.condition(text));
         let condition = condition.transpose().map_err(refuse)?;
         let clock = self.run.clock();
         let end = target.as_ref().map(|target| clock.moment(target));

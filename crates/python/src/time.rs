@@ -22,7 +22,8 @@ impl GivenTime {
     }
 }
 
+/// Reads a time, for a progress bar.
 #[pyfunction]
-pub fn interactions_in(time: GivenTime, n: u64) -> PyResult<u128> {
-    Ok(time.exact()?.interactions(n))
+pub fn parse_time(time: GivenTime) -> PyResult<f64> {
+    Ok(time.exact()?.to_f64())
 }

@@ -3,7 +3,8 @@
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
-use headcount_model::AnyProtocol;
+use headcount_model::AnyModel;
+use headcount_process::Settings;
 use headcount_trials::{Error, Progress, Standing, Trials};
 use headcount_watch::{Grouping, Ticks};
 use pyo3::prelude::*;
@@ -21,7 +22,7 @@ type Bands = (Vec<f64>, Vec<String>, Vec<f64>);
 #[pyclass(frozen, module = "headcount._native")]
 pub struct Plan {
     model: Model,
-    trials: Arc<Trials<AnyProtocol>>,
+    trials: Arc<Trials<AnyModel>>,
     /// What the user's test of success raised.
     test_error: Arc<Mutex<Option<PyErr>>>,
 }
@@ -36,28 +37,25 @@ impl Plan {
         name: &str,
         seed: u64,
         engine: &str,
-        limit: Option<u128>,
+        continuous: bool,
+        time: Option<GivenTime>,
         until: Option<&str>,
         every: Option<GivenTime>,
         stop_at_anomaly: bool,
         threads: Option<usize>,
         success: Option<Py<PyAny>>,
     ) -> PyResult<Self> {
-        let mut trials = Trials::new(name, model.protocol.clone())
-            .params(model.protocol.params())
-            .stack_bytes(stack_bytes(py)?)
-            .seed(seed)
-            .engine(engine.parse().map_err(refuse)?)
-            .stop_at_anomaly(stop_at_anomaly);
-        if let Some(rules) = model.protocol.canonical_rules() {
+        let model = model.continuous(continuous);
+        let end = time.map(|time| time.exact()).transpose()?;
+        let condition = until.map(|text| py.detach(|| model.any.condition(text))).transpose();
+        let mut settings = Settings::default();
+        settings.engine = engine.parse().map_err(refuse)?;
+        settings.end = end.map(|end| model.any.clock().moment(&end));
+        settings.stop_at_anomaly = stop_at_anomaly;
+        settings.stop_when = condition.map_err(refuse)?;
+        let mut trials = model.any.trials(name, &settings).stack_bytes(stack_bytes(py)?).seed(seed);
+        if let Some(rules) = model.any.canonical_rules() {
             trials = trials.fingerprint(&rules);
-        }
-        if let Some(limit) = limit {
-            trials = trials.until_interactions(limit);
-        }
-        if let Some(text) = until {
-            trials =
-                trials.stop_when(&py.detach(|| model.protocol.condition(text)).map_err(refuse)?);
         }
         if let Some(step) = every {
             trials = trials.every(Ticks::new(step.exact()?).map_err(refuse)?);
@@ -92,7 +90,7 @@ impl Plan {
         let plan = self.clone();
         watch(show, move |link| {
             let groupings = match by {
-                Some(field) => plan.model.protocol.groupings(&[field]).map_err(refuse)?,
+                Some(field) => plan.model.any.groupings(&[field]).map_err(refuse)?,
                 None => vec![Grouping::by_state()],
             };
             let ensemble =

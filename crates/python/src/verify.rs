@@ -19,7 +19,8 @@ pub fn verify(
     show: &Bound<'_, PyAny>,
 ) -> PyResult<String> {
     watch(show, move |link| {
-        let verdict = Verifier::new(&model.protocol)
+        let protocol = model.protocol()?;
+        let verdict = Verifier::new(protocol)
             .exact(exact)
             .max_configurations(
                 max_configurations.unwrap_or(headcount_verify::DEFAULT_MAX_CONFIGURATIONS),
@@ -32,9 +33,7 @@ pub fn verify(
             });
         model.check_output()?;
         match verdict {
-            Ok(verdict) => {
-                Ok(serde_json::Value::from(verdict.to_json(&model.protocol)).to_string())
-            }
+            Ok(verdict) => Ok(serde_json::Value::from(verdict.to_json(protocol)).to_string()),
             Err(Error::Protocol(error)) => Err(protocol_error(error)),
             Err(error) => Err(refuse(error)),
         }

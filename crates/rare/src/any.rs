@@ -1,16 +1,24 @@
 //! Choosing the method for whatever a user has named.
 
-use headcount_model::AnyProtocol;
+use headcount_model::AnyModel;
 use headcount_trials::Trials;
 
 use crate::{Error, Event, Rare, Staged};
 
-impl Rare<AnyProtocol> {
+impl Rare<AnyModel> {
     /// Like [`new`](Self::new), but a failure of the paper's protocols gets a method of its own.
-    pub fn of_any(trials: Trials<AnyProtocol>, event: Event) -> Result<Self, Error> {
-        let (protocol, settings) = trials.subject();
+    pub fn of_any(trials: Trials<AnyModel>, event: Event) -> Result<Self, Error> {
+        let (model, settings) = trials.subject();
         let is_whole = settings.end.is_none() && settings.stop_when.is_none();
-        let staged = Staged::of(protocol).filter(|_| is_whole && event == Event::Failure);
+        let staged = model.as_protocol().and_then(Staged::of);
+        let staged = staged.filter(|_| is_whole && event == Event::Failure);
+        if staged.is_some() && trials.point().continuous {
+            return Err(Error::Setting(format!(
+                "{} fails as often in continuous time as in discrete time, for which it has a \
+                 method of its own; measure it there",
+                model.name()
+            )));
+        }
         let mut rare = Self::new(trials, event)?;
         rare.special = staged.map(|staged| Box::new(staged) as _);
         Ok(rare)

@@ -85,6 +85,28 @@ impl Network {
         self.volume
     }
 
+    /// How often one of its reactions fires in a unit of time, at the initial counts.
+    #[doc(hidden)]
+    pub fn initial_propensity(&self, reaction: &Reaction) -> f64 {
+        let factors = reaction.reactants.iter().flat_map(|&(species, molecules)| {
+            (0..molecules).map(move |taken| self.initial[species].saturating_sub(taken) as f64)
+        });
+        reaction.constant(self.volume) * factors.product::<f64>()
+    }
+
+    /// One side of a reaction, such as `2 A + B` or `∅`.
+    #[doc(hidden)]
+    pub fn side_text(&self, side: &[(usize, u64)]) -> String {
+        let term = |&(species, molecules): &(usize, u64)| match molecules {
+            1 => self.species[species].clone(),
+            _ => format!("{molecules} {}", self.species[species]),
+        };
+        match side {
+            [] => "∅".to_owned(),
+            _ => side.iter().map(term).collect::<Vec<_>>().join(" + "),
+        }
+    }
+
     /// What a configuration says, if anything. It lists each species that has molecules.
     pub fn output(&self, configuration: &[(usize, u64)]) -> Option<Output> {
         self.verdict.as_ref().and_then(|verdict| verdict(configuration))

@@ -66,9 +66,6 @@ impl Run {
             return Ok(());
         }
         if self.driver.is_between_turns() {
-            if self.driver.work >= WORK_PER_CHECKPOINT {
-                self.make_checkpoint();
-            }
             let Simulation { engine, compiled, .. } = &self.simulation;
             self.driver.begin_turn(*engine, compiled, &self.mixture.counts);
         }
@@ -76,7 +73,13 @@ impl Run {
         work(self, horizon);
         let by_tube = self.driver.engine() == Engine::Tube;
         self.by_engine[usize::from(by_tube)].1 += self.mixture.fired - before;
-        self.check_limits().inspect_err(|failure| self.failure = Some(failure.clone()))
+        self.check_limits().inspect_err(|failure| self.failure = Some(failure.clone()))?;
+        // At the end of a step, so that observers are at the checkpoint when they see it.
+        let is_due = self.driver.is_between_turns() && self.driver.work >= WORK_PER_CHECKPOINT;
+        if is_due && !self.has_ended() {
+            self.make_checkpoint();
+        }
+        Ok(())
     }
 
     fn check_limits(&self) -> Result<(), Error> {
@@ -123,7 +126,7 @@ impl Run {
     }
 }
 
-fn time_of(moment: Option<Moment>) -> Result<f64, Error> {
+pub(crate) fn time_of(moment: Option<Moment>) -> Result<f64, Error> {
     let time = moment.map_or(f64::INFINITY, |moment| Clock::Continuous.time_of(moment));
     if time.is_nan() {
         return Err(Error::Setting(
@@ -203,6 +206,10 @@ impl Process for Run {
 
     fn interactions(&self) -> u128 {
         self.mixture.fired
+    }
+
+    fn work(&self) -> f64 {
+        self.driver.work
     }
 
     fn has_ended(&self) -> bool {

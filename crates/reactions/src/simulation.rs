@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use headcount_condition::Condition;
 use headcount_core::Output;
-use headcount_process::{Checkpoint, Clock, Engine, Error, Outcome, Plan, Process};
+use headcount_process::{Checkpoint, Clock, Engine, Error, Outcome, Plan, Process, Settings};
 
 use crate::compiled::Compiled;
 use crate::stop::Stop;
@@ -56,6 +56,16 @@ impl Simulation {
     pub fn stop_when(self, condition: &Condition) -> Result<Self, Error> {
         let stop = Some(Arc::new(Stop::new(condition, &self.compiled)?));
         Ok(Self { stop, ..self })
+    }
+
+    /// Takes all these settings.
+    #[doc(hidden)]
+    pub fn with(self, settings: &Settings) -> Result<Self, Error> {
+        let simulation = self.engine(settings.engine).until(crate::run::time_of(settings.end)?);
+        match &settings.stop_when {
+            Some(condition) => simulation.stop_when(condition),
+            None => Ok(simulation),
+        }
     }
 
     /// Runs to the end. Without a limit, that never comes for a network that never falls silent.

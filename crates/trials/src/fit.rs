@@ -63,9 +63,11 @@ impl Series {
         groups.sort();
         let fitted = groups.into_iter().map(|mut members| {
             members.sort_by_key(|&place| summaries[place].point.n);
-            let points: Vec<_> = members.iter().map(|&place| &summaries[place]).collect();
+            let mut points: Vec<_> = members.iter().map(|&place| &summaries[place]).collect();
             // Two points with one n differ in something that `given` does not show.
             let comparable = points.is_sorted_by(|a, b| a.point.n < b.point.n);
+            // A network may start with 0 or 1 molecules, where these laws have no value.
+            points.retain(|summary| summary.point.n >= 2);
             let fits = Fits {
                 eta: comparable.then(|| fit_eta(&points)).flatten(),
                 k: comparable.then(|| fit_k(&points)).flatten(),
@@ -81,10 +83,10 @@ pub fn series_key(point: &Point) -> String {
     // So that 3 and 3.0, or 1e3 and 1000, are one value.
     let plain = |value: &String| value.parse().map_or(value.clone(), |x: f64| x.to_string());
     let given: Vec<_> = (point.given.iter().map(|(name, value)| (name, plain(value)))).collect();
-    let limited = point.until_interactions.is_some();
+    let timing = (point.end().is_some(), point.continuous);
     format!(
         "{:?}",
-        (point.source(), given, &point.engine, limited, point.stop_at_anomaly, &point.stop_when)
+        (point.source(), given, &point.engine, timing, point.stop_at_anomaly, &point.stop_when)
     )
 }
 

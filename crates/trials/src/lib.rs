@@ -1,4 +1,4 @@
-//! Many independent runs of a protocol in parallel, and what they say about its failure rate.
+//! Many independent runs of a protocol or network in parallel, and what they say about its failure rate.
 //!
 //! [`Trials`] runs one point of an experiment and gives a [`Summary`]. A [`TrialFile`] stores
 //! trials as they finish, [`Report`] merges such files, and [`Series`] fits exponents.
@@ -33,7 +33,7 @@ pub use record::{AnomalyRecord, Params, Record};
 pub use report::Report;
 pub use runner::Progress;
 #[doc(hidden)]
-pub use subject::Subject;
+pub use subject::{InContinuousTime, Reactions, Subject};
 pub use summary::{Ending, FailedTrial, Summary, Times};
 #[doc(hidden)]
 pub use tally::Standing;

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::{self, Display};
 
+use headcount_process::Moment;
 use serde::{Deserialize, Serialize};
 
 use crate::{Engine, Params};
@@ -13,7 +14,7 @@ use crate::{Engine, Params};
 pub struct Point {
     /// The protocol's name.
     pub protocol: String,
-    /// The number of agents.
+    /// The number of agents, or the initial number of molecules.
     pub n: u64,
     /// The protocol's parameters, defaults included.
     pub params: Params,
@@ -34,6 +35,12 @@ pub struct Point {
     /// The time between looks at a trial. It affects which run a seed gives, and not the law.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub every: Option<String>,
+    /// Whether time is continuous, as it is for every reaction network.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub continuous: bool,
+    /// The continuous time at which a trial is cut off.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub until_time: Option<f64>,
 }
 
 impl Point {
@@ -50,7 +57,15 @@ impl Point {
             stop_at_anomaly: false,
             stop_when: None,
             every: None,
+            continuous: false,
+            until_time: None,
         }
+    }
+
+    /// The moment at which a trial is cut off.
+    #[doc(hidden)]
+    pub fn end(&self) -> Option<Moment> {
+        self.until_interactions.map(Moment::Interaction).or(self.until_time.map(Moment::Time))
     }
 
     /// What tells this protocol from others. A rule file may move, so its path does not.
@@ -67,7 +82,7 @@ impl Point {
     /// Equal for two points exactly if their trials may be counted together.
     #[doc(hidden)]
     pub fn identity(&self) -> String {
-        let settings = (&self.engine, self.until_interactions, self.stop_at_anomaly);
+        let settings = (&self.engine, self.end(), self.stop_at_anomaly, self.continuous);
         format!("{}{settings:?}{:?}", self.input(), (&self.stop_when, &self.every))
     }
 

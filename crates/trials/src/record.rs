@@ -20,15 +20,15 @@ pub struct Record {
     pub trial: Option<u64>,
     /// The protocol's name.
     pub protocol: String,
-    /// The number of agents.
+    /// The number of agents, or the initial number of molecules.
     pub n: u64,
     /// The protocol's parameters, defaults included.
     pub params: Params,
     /// The seed that repeats this run.
     pub seed: u64,
-    /// The number of interactions until silence, or until the run was stopped or cut off.
+    /// The number of interactions or reactions until silence, or until the run was stopped or cut off.
     pub interactions: u128,
-    /// `interactions` divided by `n`.
+    /// `interactions` divided by `n`, or the time of a run in continuous time.
     pub parallel_time: f64,
     /// Whether the last configuration can never change.
     pub silent: bool,
@@ -103,7 +103,7 @@ impl Record {
             passed: None,
             anomaly: outcome.anomaly.as_ref().map(|anomaly| AnomalyRecord {
                 cause: anomaly.cause.clone(),
-                time: anomaly.interaction as f64 / outcome.population as f64,
+                time: anomaly.time(outcome.population),
             }),
             counts,
             wall_seconds,

@@ -2,7 +2,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use headcount_process::{Moment, Settings};
+use headcount_process::{Clock, Moment, Settings, Time};
 use headcount_sim::{Condition, Engine, Outcome};
 use headcount_watch::{Ensemble, Grouping, Ticks};
 use xxhash_rust::xxh64::xxh64;
@@ -36,7 +36,8 @@ pub struct Trials<P: Subject> {
 impl<P: Subject> Trials<P> {
     /// 1000 trials of `protocol` to silence, with master seed 0, on all cores.
     pub fn new(name: impl Into<String>, protocol: P) -> Self {
-        let point = Point::new(name.into(), protocol.size());
+        let mut point = Point::new(name.into(), protocol.size());
+        point.continuous = protocol.clock() == Clock::Continuous;
         Self {
             protocol,
             point,
@@ -82,9 +83,24 @@ impl<P: Subject> Trials<P> {
 
     /// Cuts a trial off after this many interactions.
     #[must_use]
-    pub fn until_interactions(mut self, limit: u128) -> Self {
-        self.settings.end = Some(Moment::Interaction(limit));
-        self.point.until_interactions = Some(limit);
+    pub fn until_interactions(self, limit: u128) -> Self {
+        self.ending(Moment::Interaction(limit))
+    }
+
+    /// Cuts a trial off at this parallel or continuous time. One below 0 counts as 0.
+    #[must_use]
+    pub fn until(self, time: f64) -> Self {
+        let time = Time::meant_by(time.min(f64::MAX)).unwrap_or_default();
+        let end = self.protocol.clock().moment(&time);
+        self.ending(end)
+    }
+
+    /// Cuts a trial off at this moment.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn ending(mut self, end: Moment) -> Self {
+        self.settings.end = Some(end);
+        (self.point.until_interactions, self.point.until_time) = end.parts();
         self
     }
 

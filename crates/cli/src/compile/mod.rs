@@ -1,6 +1,7 @@
-//! `headcount compile`: a protocol's states, table and rules.
+//! `headcount compile`: a protocol's states, table and rules, or a network's reactions.
 
 mod listing;
+mod network;
 mod survey;
 
 use std::path::PathBuf;
@@ -57,32 +58,45 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 pub fn execute(args: &Args) -> Result<ExitCode> {
-    let protocol = args.protocol.load()?;
-    if let Some(path) = &args.out {
-        files::check_export("--out", path, args.force, protocol.path().as_slice())?;
-        files::write_atomically(path, rule_file(&protocol)?.as_bytes())?;
+    let model = args.protocol.load()?;
+    if args.check_cargo && model.as_network().is_some() {
+        bail!("a reaction network has no cargo; drop --check-cargo");
     }
+    if let Some(path) = &args.out {
+        files::check_export("--out", path, args.force, model.path().as_slice())?;
+        let text = model.as_protocol().map(rule_file).transpose()?;
+        let text = text.or_else(|| model.canonical_text()).unwrap_or_default();
+        files::write_atomically(path, text.as_bytes())?;
+    }
+    match (model.as_protocol(), model.as_network()) {
+        (Some(protocol), _) => list(protocol, args)?,
+        (_, Some(network)) => network::list(&model, network, args)?,
+        (None, None) => {}
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn list(protocol: &AnyProtocol, args: &Args) -> Result<()> {
     let spinner = progress::spinner().with_message("compiling");
     spinner.enable_steady_tick(Duration::from_millis(100));
-    let listing = match reachable_states(&protocol, args.max_states) {
+    let listing = match reachable_states(protocol, args.max_states) {
         Ok(states) => {
             if args.check_cargo {
-                check_cargo(&protocol, &states)?;
+                check_cargo(protocol, &states)?;
             }
-            Listing::new(&protocol, &states, None, args)
+            Listing::new(protocol, &states, None, args)
         }
         Err(TooManyStates(_)) => {
-            let (survey, states) = Survey::take(&protocol, args.seconds, args.check_cargo)?;
-            Listing::new(&protocol, &states, Some(survey), args)
+            let (survey, states) = Survey::take(protocol, args.seconds, args.check_cargo)?;
+            Listing::new(protocol, &states, Some(survey), args)
         }
         Err(error) => return Err(error.into()),
     };
     drop(spinner);
     match args.json {
-        true => output::json(&listing)?,
-        false => listing.print(&protocol, args)?,
+        true => output::json(&listing),
+        false => listing.print(protocol, args),
     }
-    Ok(ExitCode::SUCCESS)
 }
 
 fn rule_file(protocol: &AnyProtocol) -> Result<String> {

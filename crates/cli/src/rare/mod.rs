@@ -5,7 +5,7 @@ mod showing;
 
 use std::process::ExitCode;
 
-use headcount_model::AnyProtocol;
+use headcount_model::AnyModel;
 use headcount_protocols::number;
 use headcount_rare::{Goal, Progress, Rare, ReplicaFile, Summary};
 use headcount_trials::Shard;
@@ -88,7 +88,7 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
 
 /// Runs the points in turn, until the end, an error or an interruption.
 fn run_all(
-    points: &[Rare<AnyProtocol>],
+    points: &[Rare<AnyModel>],
     mut file: Option<&mut ReplicaFile>,
     mut showing: Option<&mut Showing>,
     interrupt: &Interrupt,

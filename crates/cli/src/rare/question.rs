@@ -1,6 +1,6 @@
 //! Which event to measure, and what steers towards it.
 
-use headcount_model::AnyProtocol;
+use headcount_model::AnyModel;
 use headcount_rare::{Event, Rare};
 use headcount_trials::Trials;
 
@@ -20,15 +20,15 @@ pub struct QuestionArgs {
 }
 
 impl QuestionArgs {
-    pub fn ask(&self, mut trials: Trials<AnyProtocol>) -> Result<Rare<AnyProtocol>> {
-        let protocol = trials.subject().0.clone();
+    pub fn ask(&self, mut trials: Trials<AnyModel>) -> Result<Rare<AnyModel>> {
+        let model = trials.subject().0.clone();
         let blame = |option: &'static str| move |error| Error::new(format!("{option}: {error}"));
         let event = match (&self.slower_than, &self.event) {
             (Some(time), _) => Event::SlowerThan(time.parse().map_err(blame("--slower-than"))?),
-            (_, Some(text)) => Event::Meets(protocol.condition(text).map_err(blame("--event"))?),
+            (_, Some(text)) => Event::Meets(model.condition(text).map_err(blame("--event"))?),
             _ => Event::Failure,
         };
-        let score = self.score.as_ref().map(|text| protocol.sum(text)).transpose();
+        let score = self.score.as_ref().map(|text| model.sum(text)).transpose();
         let score = score.map_err(blame("--score"))?;
         let options = [
             ("--slower-than", &self.slower_than),

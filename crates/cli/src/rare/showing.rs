@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use headcount_model::{AnyPlan, AnyProtocol, State};
+use headcount_model::{AnyModel, AnyPlan, State, Words};
 use headcount_rare::FailingRun;
 use headcount_trials::Trials;
 use headcount_watch::{Grouping, History};
@@ -13,6 +13,7 @@ use crate::{format, output};
 
 pub struct Showing {
     title: String,
+    words: Words,
     plan: AnyPlan,
     groupings: Vec<Grouping>,
     pub run: Option<FailingRun<State>>,
@@ -22,17 +23,23 @@ impl Showing {
     /// `None` if no file is asked for. It checks, before any work, that those can be written.
     pub fn plan(
         args: &WatchArgs,
-        points: &[Trials<AnyProtocol>],
+        points: &[Trials<AnyModel>],
         out: Option<&Path>,
     ) -> Result<Option<Self>> {
         if args.every.is_some() {
             bail!("`rare` chooses the times of a failing run's rows itself; leave out --every");
         }
-        let Some((protocol, settings)) = args.one_point(points, out)?.map(Trials::subject) else {
+        let Some((model, settings)) = args.one_point(points, out)?.map(Trials::subject) else {
             return Ok(None);
         };
-        let (title, groupings) = (format::title(protocol), args.groupings(protocol)?);
-        Ok(Some(Self { title, plan: protocol.plan(settings)?, groupings, run: None }))
+        let (title, groupings) = (format::title(model), args.groupings(model)?);
+        Ok(Some(Self {
+            title,
+            words: model.words(),
+            plan: model.plan(settings)?,
+            groupings,
+            run: None,
+        }))
     }
 
     pub fn write(self, args: &WatchArgs, seed: u64) -> Result<()> {
@@ -49,7 +56,11 @@ impl Showing {
         }
         if let Some(path) = &args.plot {
             let title = format!("{}, seed {seed}: a failing run ({cause})", self.title);
-            watch::write(path, chart::to_svg(&history, &title, None)?.as_bytes(), args.force)?;
+            watch::write(
+                path,
+                chart::to_svg(&history, &title, self.words, None)?.as_bytes(),
+                args.force,
+            )?;
         }
         Ok(())
     }

@@ -87,6 +87,8 @@ fn row(
     }
     add("stop_when", json!(point.stop_when));
     add("stopped", json!(summary.stopped));
+    add("continuous", json!(point.continuous));
+    add("until_time", json!(point.until_time));
     for &cause in causes {
         add(&format!("cause_{cause}"), json!(summary.causes.get(cause).unwrap_or(&0)));
     }

@@ -20,7 +20,7 @@ impl Names {
         let given: BTreeSet<_> = points().flat_map(|point| point.given.keys()).collect();
         let mut all = vec![PROTOCOL];
         all.extend(given.into_iter().map(String::as_str));
-        all.extend([ENGINE, STOP_AT_ANOMALY]);
+        all.extend([ENGINE, STOP_AT_ANOMALY, CONTINUOUS]);
         if edited_rules(points()) {
             all.push(RULES);
         }
@@ -64,6 +64,7 @@ const PROTOCOL: &str = "--protocol";
 const RULES: &str = "--rules";
 const ENGINE: &str = "--engine";
 const STOP_AT_ANOMALY: &str = "--stop-at-anomaly";
+const CONTINUOUS: &str = "--continuous";
 
 /// Whether one name stands for different rules.
 fn edited_rules<'a>(points: impl Iterator<Item = &'a Point>) -> bool {
@@ -79,6 +80,7 @@ pub fn value(point: &Point, name: &str) -> String {
         RULES => (point.fingerprint.iter().flat_map(|digest| digest.chars().take(8))).collect(),
         ENGINE => point.engine.clone(),
         STOP_AT_ANOMALY => if point.stop_at_anomaly { "yes" } else { "no" }.to_owned(),
+        CONTINUOUS => if point.continuous { "yes" } else { "no" }.to_owned(),
         _ => (point.given.get(name).cloned())
             .or_else(|| point.params.get(name).map(format::value))
             .unwrap_or_default(),
@@ -90,9 +92,9 @@ pub fn describe<'a>(point: &Point, names: impl IntoIterator<Item = &'a str>) -> 
     let words = names.into_iter().filter_map(|name| {
         let value = value(point, name);
         match (name, value.as_str()) {
-            (_, "") | (ENGINE, "auto") | (STOP_AT_ANOMALY, "no") => None,
+            (_, "") | (ENGINE, "auto") | (STOP_AT_ANOMALY | CONTINUOUS, "no") => None,
             (PROTOCOL, _) => Some(value),
-            (STOP_AT_ANOMALY, _) => Some("stop-at-anomaly".to_owned()),
+            (STOP_AT_ANOMALY | CONTINUOUS, _) => Some(name.trim_start_matches("--").to_owned()),
             _ => Some(format!("{}={value}", name.trim_start_matches("--"))),
         }
     });

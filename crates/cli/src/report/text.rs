@@ -235,6 +235,7 @@ fn arguments(point: &Point) -> String {
         words.extend(["--engine".to_owned(), point.engine.clone()]);
     }
     words.extend(point.stop_at_anomaly.then(|| "--stop-at-anomaly".to_owned()));
+    words.extend(point.continuous.then(|| "--continuous".to_owned()));
     let words: Vec<_> = words.iter().map(|word| shell_word(word)).collect();
     words.join(" ")
 }

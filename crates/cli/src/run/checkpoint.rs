@@ -5,9 +5,8 @@ use std::io::{self, Read, Seek};
 use std::path::Path;
 use std::time::Instant;
 
-use headcount_core::Protocol;
-use headcount_model::{AnyProtocol, State};
-use headcount_process::{Anomaly, Checkpoint, Moment, Settings};
+use headcount_model::{AnyModel, State};
+use headcount_process::{Anomaly, Checkpoint, Clock, Moment, Settings};
 use headcount_watch::{History, Ticks};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -59,11 +58,16 @@ pub struct Experiment {
     stop_at_anomaly: bool,
     stop_when: Option<String>,
     every: Option<String>,
+    #[serde(default)]
+    continuous: bool,
+    until_time: Option<f64>,
 }
 
 #[derive(Serialize, Deserialize)]
 struct Restart {
     interactions: u128,
+    /// Only in continuous time.
+    time: Option<f64>,
     /// Hexadecimal, since many JSON tools round a number this large.
     stream: String,
     anomaly: Option<(String, u128)>,
@@ -71,26 +75,21 @@ struct Restart {
 }
 
 impl Experiment {
-    pub fn new(
-        protocol: &AnyProtocol,
-        settings: &Settings,
-        ticks: Option<&Ticks>,
-        seed: u64,
-    ) -> Self {
+    pub fn new(model: &AnyModel, settings: &Settings, ticks: Option<&Ticks>, seed: u64) -> Self {
+        let (until_interactions, until_time) = settings.end.map(Moment::parts).unwrap_or_default();
         Self {
-            protocol: protocol.name().to_owned(),
-            fingerprint: protocol.fingerprint(),
-            n: protocol.population(),
-            params: protocol.params(),
+            protocol: model.name().to_owned(),
+            fingerprint: model.fingerprint(),
+            n: model.population(),
+            params: model.params(),
             seed,
             engine: settings.engine.to_string(),
-            until_interactions: match settings.end {
-                Some(Moment::Interaction(limit)) => Some(limit),
-                _ => None,
-            },
+            until_interactions,
             stop_at_anomaly: settings.stop_at_anomaly,
             stop_when: settings.stop_when.as_ref().map(ToString::to_string),
             every: ticks.map(|ticks| ticks.step().to_string()),
+            continuous: model.clock() == Clock::Continuous,
+            until_time,
         }
     }
 
@@ -109,8 +108,9 @@ impl Experiment {
         } else if self.engine != wanted.engine {
             format!("--engine {}", self.engine)
         } else if self.stop_at_anomaly != wanted.stop_at_anomaly {
-            let no = if self.stop_at_anomaly { "" } else { "no " };
-            format!("{no}--stop-at-anomaly")
+            flag("--stop-at-anomaly", self.stop_at_anomaly)
+        } else if self.continuous != wanted.continuous {
+            flag("--continuous", self.continuous)
         } else if self.stop_when != wanted.stop_when {
             option("--stop-when", self.stop_when.as_deref())
         } else if self.every != wanted.every {
@@ -119,6 +119,10 @@ impl Experiment {
             return None;
         })
     }
+}
+
+fn flag(name: &str, is_given: bool) -> String {
+    if is_given { name.to_owned() } else { option(name, None) }
 }
 
 fn option(name: &str, value: Option<&str>) -> String {
@@ -183,8 +187,14 @@ impl Contents {
             );
         }
         let done = self.restart.interactions;
-        if wanted.until_interactions.is_some_and(|limit| limit < done) {
-            let time = done.div_ceil(wanted.n.into());
+        let (time, is_past) = match self.restart.time {
+            Some(time) => (time, wanted.until_time.is_some_and(|limit| limit < time)),
+            None => (
+                done.div_ceil(wanted.n.max(1).into()) as f64,
+                wanted.until_interactions.is_some_and(|limit| limit < done),
+            ),
+        };
+        if is_past {
             bail!("the run in {name} is past that time already; give --until {time} or later");
         }
         if self.written_by != THIS_VERSION {
@@ -197,21 +207,22 @@ impl Contents {
     }
 
     /// The restart point, with its states read back from their names.
-    pub fn restart_point(&self, protocol: &AnyProtocol, path: &Path) -> Result<Checkpoint<State>> {
+    pub fn restart_point(&self, model: &AnyModel, path: &Path) -> Result<Checkpoint<State>> {
         let restart = &self.restart;
-        let parse = |(name, count): &(String, u64)| match protocol.parse_state(name) {
+        let parse = |(name, count): &(String, u64)| match model.parse_state(name) {
             Some(state) => Ok((state, *count)),
             None => Err(damaged(path, format!("there is no state {name:?}"))),
         };
         let counts: Vec<_> = restart.counts.iter().map(parse).collect::<Result<_>>()?;
-        if headcount_core::population(&counts) != Ok(protocol.population()) {
+        let has_n = headcount_core::population(&counts) == Ok(model.population());
+        if model.as_protocol().is_some() && !has_n {
             return Err(damaged(path, "its counts do not add up to n"));
         }
         let stream = u64::from_str_radix(&restart.stream, 16).map_err(|e| damaged(path, e))?;
         let anomaly = restart.anomaly.clone();
         let anomaly = anomaly.map(|(cause, interaction)| Anomaly::new(cause, interaction));
         let mut point = Checkpoint::new(counts, restart.interactions, anomaly, stream);
-        point.run_seed = Some(self.experiment.seed);
+        (point.run_seed, point.continuous_time) = (Some(self.experiment.seed), restart.time);
         Ok(point)
     }
 
@@ -273,13 +284,13 @@ impl Saver {
 
     pub fn save(
         &mut self,
-        protocol: &AnyProtocol,
+        model: &AnyModel,
         point: &Checkpoint<State>,
         profile: Profile,
         history: Option<History<State>>,
     ) -> Result<()> {
         let started = Instant::now();
-        let named = |(state, count): &(State, u64)| (protocol.state_name(state), *count);
+        let named = |(state, count): &(State, u64)| (model.state_name(state), *count);
         self.contents = Some(Contents {
             format: FORMAT.to_owned(),
             version: FORMAT_VERSION,
@@ -287,6 +298,7 @@ impl Saver {
             experiment: self.experiment.clone(),
             restart: Restart {
                 interactions: point.interactions,
+                time: point.continuous_time,
                 stream: format!("{:016x}", point.seed),
                 anomaly: point.anomaly.clone().map(|a| (a.cause, a.interaction)),
                 counts: point.counts.iter().map(named).collect(),

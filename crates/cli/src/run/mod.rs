@@ -10,7 +10,7 @@ mod summary;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use headcount_model::{AnyProtocol, State};
+use headcount_model::{AnyModel, State};
 use headcount_process::{Plan, Process};
 use headcount_watch::{Grouping, History, Pace, Rows, Trace};
 
@@ -48,7 +48,7 @@ pub struct Args {
     )]
     #[arg(value_parser = |text: &str| args::parse_between(text, 4, 100_000))]
     samples: usize,
-    /// Write each interaction that changes a state as CSV; for up to 10^6 of them
+    /// Write each interaction that changes a state, or each reaction, as CSV; for up to 10^6 of them
     #[arg(long, value_name = "FILE.csv", conflicts_with = "checkpoint")]
     trace: Option<PathBuf>,
     /// Save the run as it goes; the same command resumes it
@@ -57,23 +57,23 @@ pub struct Args {
 }
 
 pub fn execute(args: &Args) -> Result<ExitCode> {
-    let protocol = args.protocol.load()?;
-    let (settings, ticks) = (args.simulation.settings(&protocol)?, args.watch.ticks()?);
+    let model = args.protocol.load()?.continuous(args.simulation.continuous);
+    let (settings, ticks) = (args.simulation.settings(&model)?, args.watch.ticks()?);
     let file = args.checkpoint.as_deref().map(ExclusiveFile::open).transpose()?;
     let stored = file.as_ref().map(Contents::read).transpose()?.flatten();
     let stored_seed = stored.as_ref().map(|stored| stored.experiment.seed);
     let seed = (args.simulation.seed.or(stored_seed)).map_or_else(args::draw_seed, Ok)?;
-    let experiment = Experiment::new(&protocol, &settings, ticks.as_ref(), seed);
+    let experiment = Experiment::new(&model, &settings, ticks.as_ref(), seed);
     let resumed = stored.as_ref().zip(args.checkpoint.as_deref());
     if let Some((stored, path)) = resumed {
         stored.check_continued_by(&experiment, path)?;
     }
-    args.check_outputs(&protocol, stored.as_ref())?;
-    let (mut history, samples) = args.history(&protocol, stored.as_ref())?;
+    args.check_outputs(&model, stored.as_ref())?;
+    let (mut history, samples) = args.history(&model, stored.as_ref())?;
 
-    let plan = protocol.plan(&settings)?;
+    let plan = model.plan(&settings)?;
     let mut run = match resumed {
-        Some((stored, path)) => plan.relaunch(stored.restart_point(&protocol, path)?)?,
+        Some((stored, path)) => plan.relaunch(stored.restart_point(&model, path)?)?,
         None => plan.launch(seed)?,
     };
     if let Some(history) = &mut history {
@@ -88,20 +88,20 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
 
     let earlier = stored.as_ref().map(|stored| stored.profile.clone());
     let mut observers = Observers {
-        protocol: &protocol,
+        model: &model,
         plan: &plan,
-        profiler: Profiler::new(earlier.unwrap_or_default(), args.profile, &protocol, &run),
+        profiler: Profiler::new(earlier.unwrap_or_default(), args.profile, &model, &run),
         history,
         pace: Pace::new(ticks.as_ref()),
         trace: args.trace.as_ref().map(|_| Trace::default()),
         saver: file.map(|file| Saver::new(file, experiment, samples, stored)),
     };
-    let mut status = Status::new(&protocol, args.simulation.limit(&protocol)?);
+    let mut status = Status::new(&model, &settings);
     let mut watch = || -> Result<()> {
         observers.observe(&run)?;
         while observers.step(&mut run)? {
             observers.observe(&run)?;
-            status.observe(&protocol, &run);
+            status.observe(&model, &run);
         }
         Ok(())
     };
@@ -119,15 +119,15 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
     let profile = observers.profiler.profile(&run);
     let written = observers.write_files(args, &run, seed);
     match args.json {
-        true => summary::print_json(&protocol, seed, &run.outcome(), &profile, args.profile)?,
-        false => summary::print_tables(&protocol, seed, &run.outcome(), &profile, args.profile)?,
+        true => summary::print_json(&model, seed, &run.outcome(), &profile, args.profile)?,
+        false => summary::print_tables(&model, seed, &run.outcome(), &profile, args.profile)?,
     }
     written.map(|()| ExitCode::SUCCESS)
 }
 
 impl Args {
-    fn check_outputs(&self, protocol: &AnyProtocol, stored: Option<&Contents>) -> Result<()> {
-        let mut taken: Vec<&Path> = protocol.path().into_iter().collect();
+    fn check_outputs(&self, model: &AnyModel, stored: Option<&Contents>) -> Result<()> {
+        let mut taken: Vec<&Path> = model.path().into_iter().collect();
         if let Some(path) = &self.checkpoint {
             files::check_output("--checkpoint", path, stored.is_some(), &taken)?;
             taken.push(path);
@@ -143,7 +143,7 @@ impl Args {
     /// nobody asks for it.
     fn history(
         &self,
-        protocol: &AnyProtocol,
+        model: &AnyModel,
         stored: Option<&Contents>,
     ) -> Result<(Option<History<State>>, usize)> {
         let earlier = stored.and_then(|stored| Some((stored.history.clone()?, stored.samples)));
@@ -151,7 +151,7 @@ impl Args {
             let (history, samples) = earlier.unzip();
             return Ok((history, samples.unwrap_or(self.samples)));
         }
-        let groupings = self.watch.groupings(protocol)?;
+        let groupings = self.watch.groupings(model)?;
         let Some((earlier, samples)) = earlier else {
             if stored.is_some() {
                 output::warn("the checkpoint holds no history, so it begins where the run resumes");

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use headcount_model::{AnyPlan, AnyProtocol, AnyRun, State};
-use headcount_process::{Moment, Process};
+use headcount_model::{AnyModel, AnyPlan, AnyRun, State};
+use headcount_process::Process;
 use headcount_watch::{History, Pace, Trace};
 
 use super::Args;
@@ -14,7 +14,7 @@ use crate::format;
 use crate::watch::{self, chart, csv};
 
 pub struct Observers<'a> {
-    pub protocol: &'a AnyProtocol,
+    pub model: &'a AnyModel,
     pub plan: &'a AnyPlan,
     pub profiler: Profiler,
     pub history: Option<History<State>>,
@@ -35,7 +35,7 @@ impl Observers<'_> {
     }
 
     pub fn observe(&mut self, run: &AnyRun) -> Result<()> {
-        self.profiler.observe(self.protocol, run);
+        self.profiler.observe(self.model, run);
         if let Some(history) = &mut self.history {
             history.observe(self.plan, run)?;
         }
@@ -43,7 +43,7 @@ impl Observers<'_> {
             && saver.wants(run.checkpoint())
         {
             let (profile, history) = (self.profiler.profile(run), self.history.clone());
-            saver.save(self.protocol, run.checkpoint(), profile, history)?;
+            saver.save(self.model, run.checkpoint(), profile, history)?;
         }
         Ok(())
     }
@@ -63,7 +63,7 @@ impl Observers<'_> {
             watch::write(path, contents, args.watch.force || is_ours)
         };
         if let Some((path, trace)) = args.trace.as_ref().zip(self.trace) {
-            write(path, &csv::trace(&trace, self.plan)?)?;
+            write(path, &csv::trace(&trace, self.model)?)?;
         }
         let Some(mut history) = self.history else {
             return Ok(());
@@ -73,10 +73,9 @@ impl Observers<'_> {
             write(path, &csv::history(&history)?)?;
         }
         if let Some(path) = &args.watch.plot {
-            let title = format!("{}, seed {seed}", format::title(self.protocol));
-            let anomaly =
-                run.anomaly().map(|a| run.clock().time_of(Moment::Interaction(a.interaction)));
-            write(path, chart::to_svg(&history, &title, anomaly)?.as_bytes())?;
+            let title = format!("{}, seed {seed}", format::title(self.model));
+            let anomaly = run.anomaly().map(|first| first.time(self.model.population()));
+            write(path, chart::to_svg(&history, &title, self.model.words(), anomaly)?.as_bytes())?;
         }
         Ok(())
     }

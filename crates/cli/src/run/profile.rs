@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use headcount_model::AnyProtocol;
-use headcount_sim::Run;
+use headcount_model::{AnyModel, AnyRun};
+use headcount_process::Process;
 use serde::{Deserialize, Serialize};
 
 /// Totals since the start of a run, across resumptions.
@@ -36,19 +36,21 @@ pub struct Profiler {
 struct Lap {
     stage: Option<String>,
     interactions: u128,
+    population: u64,
     started: Instant,
 }
 
 impl Lap {
-    fn start(protocol: &AnyProtocol, run: &Run<AnyProtocol>) -> Self {
+    fn start(model: &AnyModel, run: &AnyRun) -> Self {
         Self {
-            stage: protocol.progress(&run.counts()).map(|(stage, _)| stage),
+            stage: model.progress(&run.counts()).map(|(stage, _)| stage),
             interactions: run.interactions(),
+            population: model.population(),
             started: Instant::now(),
         }
     }
 
-    fn add_to(&self, stages: &mut Vec<Stage>, run: &Run<AnyProtocol>) {
+    fn add_to(&self, stages: &mut Vec<Stage>, run: &AnyRun) {
         let Some(name) = &self.stage else { return };
         let known = stages.iter().position(|stage| stage.stage == *name);
         let index = known.unwrap_or_else(|| {
@@ -64,35 +66,30 @@ impl Lap {
         // The run's count steps back when it dates its silence.
         stage.interactions = (stage.interactions.saturating_add(run.interactions()))
             .saturating_sub(self.interactions);
-        stage.parallel_time = stage.interactions as f64 / run.population() as f64;
+        stage.parallel_time = stage.interactions as f64 / self.population as f64;
         stage.wall_seconds += self.started.elapsed().as_secs_f64();
     }
 }
 
 impl Profiler {
-    pub fn new(
-        earlier: Profile,
-        time_stages: bool,
-        protocol: &AnyProtocol,
-        run: &Run<AnyProtocol>,
-    ) -> Self {
+    pub fn new(earlier: Profile, time_stages: bool, model: &AnyModel, run: &AnyRun) -> Self {
         let started = Instant::now();
-        let lap = time_stages.then(|| Lap::start(protocol, run));
+        let lap = time_stages.then(|| Lap::start(model, run));
         Self { earlier, started, lap: lap.filter(|lap| lap.stage.is_some()) }
     }
 
     /// Looks up the stage, at most once in a unit of parallel time.
-    pub fn observe(&mut self, protocol: &AnyProtocol, run: &Run<AnyProtocol>) {
+    pub fn observe(&mut self, model: &AnyModel, run: &AnyRun) {
         if let Some(lap) = &mut self.lap
-            && run.interactions() >= lap.interactions + u128::from(run.population())
+            && run.interactions() >= lap.interactions + u128::from(lap.population)
         {
-            let next = Lap::start(protocol, run);
+            let next = Lap::start(model, run);
             lap.add_to(&mut self.earlier.stages, run);
             *lap = next;
         }
     }
 
-    pub fn profile(&self, run: &Run<AnyProtocol>) -> Profile {
+    pub fn profile(&self, run: &AnyRun) -> Profile {
         let mut profile = self.earlier.clone();
         for (engine, interactions) in run.outcome().engines {
             let total = profile.engines.entry(engine.to_string()).or_default();

@@ -2,8 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use headcount_model::AnyProtocol;
-use headcount_sim::Run;
+use headcount_model::{AnyModel, AnyRun};
+use headcount_process::{Process, Settings};
 use indicatif::ProgressBar;
 
 use crate::reminder::Reminder;
@@ -14,23 +14,21 @@ const BAR_LENGTH: u64 = 1_000_000;
 
 pub struct Status {
     bar: Option<ProgressBar>,
-    limit: Option<u128>,
     drawn: Instant,
     reminder: Reminder,
 }
 
 impl Status {
-    pub fn new(protocol: &AnyProtocol, limit: Option<u128>) -> Self {
-        let may_never_end = limit.is_none() && protocol.path().is_some();
+    pub fn new(model: &AnyModel, settings: &Settings) -> Self {
+        let may_never_end = settings.end.is_none() && model.path().is_some();
         Self {
             bar: None,
-            limit,
             drawn: Instant::now(),
             reminder: Reminder::new(may_never_end, Instant::now()),
         }
     }
 
-    pub fn observe(&mut self, protocol: &AnyProtocol, run: &Run<AnyProtocol>) {
+    pub fn observe(&mut self, model: &AnyModel, run: &AnyRun) {
         let now = Instant::now();
         if now - self.drawn < REDRAW_EVERY {
             return;
@@ -40,14 +38,14 @@ impl Status {
             self.bar = None;
             output::note(Reminder::TEXT);
         }
-        self.draw(protocol, run);
+        self.draw(model, run);
     }
 
-    fn draw(&mut self, protocol: &AnyProtocol, run: &Run<AnyProtocol>) {
-        let (stage, share_of_rounds) = protocol.progress(&run.counts()).unzip();
+    fn draw(&mut self, model: &AnyModel, run: &AnyRun) {
+        let (stage, share_of_rounds) = model.progress(&run.counts()).unzip();
         // Rounds say nothing about the time that the fallback needs.
         let share_of_rounds = share_of_rounds.filter(|_| run.anomaly().is_none());
-        let share_of_limit = self.limit.map(|limit| run.interactions() as f64 / limit as f64);
+        let share_of_limit = run.end().map(|end| run.time() / run.clock().time_of(end));
         let share = share_of_rounds.into_iter().chain(share_of_limit).reduce(f64::max);
         let position = share.map(|share| (share * BAR_LENGTH as f64) as u64);
         self.bar.take_if(|bar| bar.length().is_some() != position.is_some());
@@ -61,7 +59,7 @@ impl Status {
             None => progress::spinner(),
         });
         let stage = stage.map(|stage| stage + ", ").unwrap_or_default();
-        let time = format::significant(run.parallel_time(), 3);
+        let time = format::significant(run.time(), 3);
         bar.set_message(format!("{stage}time {time}, {}", run.engine()));
         match position {
             Some(position) => bar.set_position(position),

@@ -3,8 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use headcount_core::Protocol;
-use headcount_model::{AnyProtocol, State};
+use headcount_model::{AnyModel, State};
 use headcount_sim::Outcome;
 use headcount_trials::Record;
 use serde::Serialize;
@@ -26,14 +25,15 @@ struct ProfiledRecord<'a> {
 }
 
 pub fn print_json(
-    protocol: &AnyProtocol,
+    model: &AnyModel,
     seed: u64,
     outcome: &Outcome<State>,
     profile: &Profile,
     with_profile: bool,
 ) -> Result<()> {
-    let (name, params) = (protocol.name(), protocol.params());
-    let record = Record::new(name, &params, seed, protocol, outcome, profile.wall_seconds);
+    let (name, params) = (model.name(), model.params());
+    let state_name = |state: &State| model.state_name(state);
+    let record = Record::with_names(name, &params, seed, state_name, outcome, profile.wall_seconds);
     if !with_profile {
         return output::json(&record);
     }
@@ -41,24 +41,27 @@ pub fn print_json(
 }
 
 pub fn print_tables(
-    protocol: &AnyProtocol,
+    model: &AnyModel,
     seed: u64,
     outcome: &Outcome<State>,
     profile: &Profile,
     with_stages: bool,
 ) -> Result<()> {
-    output::line(facts(protocol, seed, outcome, profile))?;
-    output::line(format_args!("\n{}", final_counts(protocol, outcome)))?;
+    output::line(facts(model, seed, outcome, profile))?;
+    match outcome.counts.is_empty() {
+        true => output::line("\nNo molecule is left.")?,
+        false => output::line(format_args!("\n{}", final_counts(model, outcome)))?,
+    }
     if with_stages && !profile.stages.is_empty() {
         output::line(format_args!("\n{}", stages(profile)))?;
     }
     Ok(())
 }
 
-fn facts(protocol: &AnyProtocol, seed: u64, outcome: &Outcome<State>, profile: &Profile) -> Table {
-    let time = |interactions: u128| significant(interactions as f64 / outcome.population as f64, 5);
+fn facts(model: &AnyModel, seed: u64, outcome: &Outcome<State>, profile: &Profile) -> Table {
+    let (words, time) = (model.words(), |time| significant(time, 5));
     let mut table = Table::default();
-    table.fact("protocol", format::title(protocol));
+    table.fact(words.model, format::title(model));
     table.fact("seed", seed);
     let ending = match (outcome.stopped, outcome.silent) {
         (true, true) => "the condition holds, and silent",
@@ -67,28 +70,34 @@ fn facts(protocol: &AnyProtocol, seed: u64, outcome: &Outcome<State>, profile: &
         (false, false) => "stopped, not silent",
     };
     table.fact("ended", ending);
-    table.fact("parallel time", time(outcome.interactions));
-    table.fact("interactions", count(outcome.interactions));
+    table.fact(words.time, time(outcome.parallel_time()));
+    table.fact(words.events, count(outcome.interactions));
     let said = outcome.output.as_ref();
     let said = said.map_or("none".to_owned(), ToString::to_string);
-    let verdict = match protocol.expected() {
+    let verdict = match model.expected() {
         None => String::new(),
         Some(_) if outcome.correct == Some(true) => " (correct)".to_owned(),
         Some(expected) if outcome.silent => format!(" (WRONG: expected {expected})"),
         Some(expected) => format!(" (so far; expected {expected})"),
     };
-    table.fact("output", said + &verdict);
+    let is_protocol = model.as_protocol().is_some();
+    if is_protocol || outcome.output.is_some() || outcome.correct.is_some() {
+        table.fact("output", said + &verdict);
+    }
     let anomaly = outcome.anomaly.as_ref();
-    let anomaly = anomaly.map(|a| format!("{} at time {}", a.cause, time(a.interaction)));
-    table.fact("anomaly", anomaly.as_deref().unwrap_or("none"));
-    table.fact("engines", engine_shares(&profile.engines));
+    let anomaly =
+        anomaly.map(|a| format!("{} at time {}", a.cause, time(a.time(outcome.population))));
+    if is_protocol {
+        table.fact("anomaly", anomaly.as_deref().unwrap_or("none"));
+    }
+    table.fact("engines", engine_shares(&profile.engines, words.events));
     let seconds = significant(profile.wall_seconds, 3);
     let rate = outcome.interactions as f64 / profile.wall_seconds.max(1e-9);
-    table.fact("wall time", format!("{seconds} s, {rate:.1e} interactions/s"));
+    table.fact("wall time", format!("{seconds} s, {rate:.1e} {}/s", words.events));
     table
 }
 
-fn engine_shares(engines: &BTreeMap<String, u128>) -> String {
+fn engine_shares(engines: &BTreeMap<String, u128>, events: &str) -> String {
     let total: f64 = engines.values().map(|&work| work as f64).sum();
     let mut engines: Vec<_> = engines.iter().filter(|(_, work)| **work > 0).collect();
     engines.sort_by_key(|(_, work)| Reverse(**work));
@@ -98,23 +107,24 @@ fn engine_shares(engines: &BTreeMap<String, u128>) -> String {
         .collect();
     match shares.is_empty() {
         true => "none needed".to_owned(),
-        false => shares.join(", ") + " of the interactions",
+        false => shares.join(", ") + " of the " + events,
     }
 }
 
-fn final_counts(protocol: &AnyProtocol, outcome: &Outcome<State>) -> Table {
-    let named = |(state, agents): &(State, u64)| (Reverse(*agents), protocol.state_name(state));
+fn final_counts(model: &AnyModel, outcome: &Outcome<State>) -> Table {
+    let named = |(state, agents): &(State, u64)| (Reverse(*agents), model.state_name(state));
     let mut states: Vec<_> = outcome.counts.iter().map(named).collect();
     states.sort_unstable();
     if states.len() > STATES_SHOWN {
         let rest = states.split_off(STATES_SHOWN - 1);
-        let agents = rest.iter().map(|(agents, _)| agents.0).sum();
+        let agents = rest.iter().map(|(agents, _)| agents.0).fold(0, u64::saturating_add);
         let name = format!("({} more; --json lists all)", count(rest.len() as u64));
         states.push((Reverse(agents), name));
     }
-    let mut table = Table::new(["state", "agents", "share"]);
+    let total: f64 = outcome.counts.iter().map(|&(_, count)| count as f64).sum();
+    let mut table = Table::new([model.words().state, model.words().members, "share"]);
     for (Reverse(agents), name) in states {
-        let share = percent(agents as f64 / outcome.population as f64);
+        let share = percent(agents as f64 / total);
         table.row([name, count(agents), share]);
     }
     table

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use headcount_model::AnyProtocol;
+use headcount_model::{AnyModel, Words};
 use headcount_trials::{Progress, Summary, TrialFile, Trials};
 use headcount_watch::{Ensemble, Grouping};
 
@@ -14,6 +14,7 @@ use crate::{format, output};
 /// The ensemble of the one point that is run.
 pub struct Gathering {
     title: String,
+    words: Words,
     groupings: Vec<Grouping>,
     ensemble: Option<Ensemble>,
 }
@@ -22,22 +23,22 @@ impl Gathering {
     /// `None` if no file is asked for. It checks, before any work, that those can be written.
     pub fn plan(
         args: &WatchArgs,
-        points: &[Trials<AnyProtocol>],
+        points: &[Trials<AnyModel>],
         out: Option<&Path>,
     ) -> Result<Option<Self>> {
         if args.wants_files() && args.every.is_none() {
             bail!("trials are compared at common times; give their spacing, as in --every 1");
         }
-        let Some((protocol, _)) = args.one_point(points, out)?.map(Trials::subject) else {
+        let Some((model, _)) = args.one_point(points, out)?.map(Trials::subject) else {
             return Ok(None);
         };
-        let (title, groupings) = (format::title(protocol), args.groupings(protocol)?);
-        Ok(Some(Self { title, groupings, ensemble: None }))
+        let (title, groupings) = (format::title(model), args.groupings(model)?);
+        Ok(Some(Self { title, words: model.words(), groupings, ensemble: None }))
     }
 
     pub fn run(
         &mut self,
-        trials: &Trials<AnyProtocol>,
+        trials: &Trials<AnyModel>,
         file: Option<&mut TrialFile>,
         watch: impl FnMut(&Progress) -> ControlFlow<()>,
     ) -> Result<Summary> {
@@ -59,7 +60,11 @@ impl Gathering {
             let trials = format::count(ensemble.trials());
             let title =
                 format!("{}, seed {seed}: mean and 5% to 95% of {trials} trials", self.title);
-            watch::write(path, bands::to_svg(&ensemble, &title)?.as_bytes(), args.force)?;
+            watch::write(
+                path,
+                bands::to_svg(&ensemble, &title, self.words)?.as_bytes(),
+                args.force,
+            )?;
         }
         Ok(())
     }

@@ -5,7 +5,7 @@ pub mod sweep;
 
 use std::process::ExitCode;
 
-use headcount_model::AnyProtocol;
+use headcount_model::AnyModel;
 use headcount_protocols::number;
 use headcount_trials::{Progress, Shard, Stop, Summary, TrialFile, Trials};
 
@@ -95,7 +95,7 @@ impl Args {
 
 /// Runs the points in turn, until the end, an error or an interruption.
 fn run_all(
-    points: impl ExactSizeIterator<Item = Trials<AnyProtocol>>,
+    points: impl ExactSizeIterator<Item = Trials<AnyModel>>,
     mut file: Option<&mut TrialFile>,
     mut gathering: Option<&mut Gathering>,
     interrupt: &Interrupt,

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use headcount_model::AnyProtocol;
-use headcount_sim::{Engine, MAX_AGENT_ARRAY};
+use headcount_model::{AnyModel, Source};
+use headcount_process::{Engine, Plan};
 use headcount_trials::Trials;
 
 use crate::args::{ProtocolArgs, SimulationArgs, parse_population};
@@ -13,13 +13,10 @@ use crate::{format, output};
 const MAX_POINTS: usize = 10_000;
 
 /// Every combination, with `n` varying fastest. All are checked before any runs.
-pub fn expand(
-    args: &ProtocolArgs,
-    simulation: &SimulationArgs,
-) -> Result<Vec<Trials<AnyProtocol>>> {
+pub fn expand(args: &ProtocolArgs, simulation: &SimulationArgs) -> Result<Vec<Trials<AnyModel>>> {
     let source = args.source()?;
     let populations = match &args.n {
-        Some(list) => populations(list)?.into_iter().map(Some).collect(),
+        Some(list) => populations(&source, list)?.into_iter().map(Some).collect(),
         None => vec![None],
     };
     let mut combinations = vec![Vec::new()];
@@ -39,11 +36,11 @@ pub fn expand(
     let (mut points, mut inputs, mut warnings) = (Vec::new(), HashSet::new(), HashSet::new());
     for params in &combinations {
         for &n in &populations {
-            let protocol = args.build(&source, n, params)?;
-            let rules = rules.get_or_insert_with(|| protocol.canonical_rules());
-            let mut remarks = protocol.warnings();
-            let is_new = inputs.insert((protocol.population(), protocol.params()));
-            let mut trials = point(protocol, params, args, simulation)?;
+            let model = args.build(&source, n, params)?.continuous(simulation.continuous);
+            let rules = rules.get_or_insert_with(|| model.canonical_rules());
+            let mut remarks = model.warnings();
+            let is_new = inputs.insert((model.population(), model.params()));
+            let mut trials = point(&model, params, args, simulation)?;
             if let Some(rules) = rules {
                 trials = trials.fingerprint(rules);
             }
@@ -60,39 +57,36 @@ pub fn expand(
 }
 
 fn point(
-    protocol: AnyProtocol,
+    model: &AnyModel,
     params: &[(String, String)],
     args: &ProtocolArgs,
     simulation: &SimulationArgs,
-) -> Result<Trials<AnyProtocol>> {
-    let settings = simulation.settings(&protocol)?;
-    if simulation.engine == Engine::Agents && protocol.population() > MAX_AGENT_ARRAY {
-        // The simulator words the refusal.
-        protocol.plan(&settings)?.start()?;
+) -> Result<Trials<AnyModel>> {
+    let settings = simulation.settings(&model)?;
+    if settings.engine != Engine::Auto {
+        // An engine that does not suit the point is refused before any trial, in its own words.
+        model.plan(&settings)?.launch(0)?;
     }
-    let limit = simulation.limit(&protocol)?;
-    let mut trials = Trials::new(protocol.name(), protocol.clone())
-        .params(protocol.params())
-        .engine(simulation.engine)
-        .stop_at_anomaly(simulation.stop_at_anomaly);
+    let mut trials = model.trials(model.name(), &settings);
     for (name, value) in params {
         trials = trials.given(name, value);
     }
-    if let Some(init) = &args.init {
-        trials = trials.given("--init", init);
-    }
-    if let Some((limit, time)) = limit.zip(simulation.until.as_ref()) {
-        trials = trials.until_interactions(limit).given("--until", time);
-    }
-    if let Some((condition, text)) = settings.stop_when.zip(simulation.stop_when.as_ref()) {
-        trials = trials.stop_when(&condition).given("--stop-when", text);
+    let options = [
+        ("--init", &args.init),
+        ("--until", &simulation.until),
+        ("--stop-when", &simulation.stop_when),
+    ];
+    for (name, value) in options {
+        if let Some(value) = value {
+            trials = trials.given(name, value);
+        }
     }
     Ok(trials)
 }
 
-fn populations(list: &str) -> Result<Vec<u64>> {
+fn populations(source: &Source, list: &str) -> Result<Vec<u64>> {
     let values = split("-n ", list)?;
-    values.into_iter().map(parse_population).collect()
+    values.into_iter().map(|value| parse_population(source, value)).collect()
 }
 
 fn split<'a>(option: &str, list: &'a str) -> Result<Vec<&'a str>> {

@@ -59,7 +59,8 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
     if let Some((option, _)) = for_one_input.iter().find(|(_, is_given)| *is_given) {
         bail!("{option} is about one input, and --all-n about every input; drop one of the two");
     }
-    let protocol = without_input(&args.protocol.source()?, &args.protocol.params)?;
+    let protocol =
+        without_input(&args.protocol.protocol_source(super::NO_NETWORKS)?, &args.protocol.params)?;
     let claim = Claim::of(&protocol)?;
     protocol.warnings().iter().for_each(output::warn);
     if let Some(path) = &options.out {

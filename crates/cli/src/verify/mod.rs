@@ -17,6 +17,8 @@ use crate::error::{COUNTEREXAMPLE, Error, Result};
 use crate::{format, output, progress};
 use verdict::{Verdict, print_counterexample, summary};
 
+const NO_NETWORKS: &str = "`verify` checks every schedule of a fixed number of agents, and takes \
+    no rates. Write the rules without them, or use `trials` or `rare`";
 const GIGABYTE: f64 = 1e9;
 
 #[derive(clap::Args)]
@@ -65,7 +67,7 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
     if args.proof.all_n {
         return all_n::execute(args);
     }
-    let protocol = args.protocol.load()?;
+    let protocol = args.protocol.load_protocol(NO_NETWORKS)?;
     let verdict = check(&protocol, args)?;
     if args.json {
         let mut record = Map::from_iter([

@@ -1,5 +1,7 @@
 //! A page with one panel for each grouping, over a shared time axis.
 
+use headcount_model::Words;
+use headcount_watch::Grouping;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 
@@ -43,14 +45,23 @@ pub fn page(
 pub struct Timeline {
     pub rows: Vec<usize>,
     pub times: Vec<f64>,
+    words: Words,
 }
 
 impl Timeline {
     /// From the times of all rows, of which there is at least one.
-    pub fn new(times: &[f64]) -> Self {
+    pub fn new(times: &[f64], words: Words) -> Self {
         let last = times.len() - 1;
         let rows: Vec<_> = (0..last).step_by(last / MAX_POINTS + 1).chain([last]).collect();
-        Self { times: rows.iter().map(|&row| times[row]).collect(), rows }
+        Self { times: rows.iter().map(|&row| times[row]).collect(), rows, words }
+    }
+
+    /// What the counts of this grouping are.
+    pub fn count_label(&self, grouping: &Grouping) -> String {
+        match grouping.is_by_state() {
+            true => format!("{} by {}", self.words.members, self.words.state),
+            false => format!("{} by {grouping}", self.words.members),
+        }
     }
 
     pub fn curve(&self, values: impl Iterator<Item = f64>) -> Curve {
@@ -80,7 +91,7 @@ impl Timeline {
             .max_light_lines(0)
             .bold_line_style(plot::GRID)
             .label_style(plot::LABEL_FONT)
-            .x_desc("parallel time")
+            .x_desc(self.words.time)
             .y_desc(label)
             .x_label_formatter(&tick)
             .y_label_formatter(&|height| scale.tick(*height))

@@ -1,5 +1,6 @@
 //! Drawing an ensemble: each column's mean as a line, in a band from its 5% to its 95% quantile.
 
+use headcount_model::Words;
 use headcount_watch::{Band, Ensemble};
 use plotters::prelude::*;
 
@@ -10,8 +11,8 @@ use crate::plot::{self, Area};
 const BAND_OPACITY: f64 = 0.2;
 
 /// The ensemble as SVG. It has at least one trial.
-pub fn to_svg(ensemble: &Ensemble, title: &str) -> Result<String> {
-    let timeline = Timeline::new(&ensemble.times());
+pub fn to_svg(ensemble: &Ensemble, title: &str, words: Words) -> Result<String> {
+    let timeline = Timeline::new(&ensemble.times(), words);
     axes::page(title, ensemble.groupings().len(), |index, area| {
         draw(ensemble, index, &timeline, area)
     })
@@ -37,7 +38,7 @@ fn draw(ensemble: &Ensemble, index: usize, timeline: &Timeline, area: &Area) -> 
     let (means, lows, highs) = (curves(|b| b.mean), curves(|b| b.q05), curves(|b| b.q95));
     let scale =
         Scale::for_rare(&means).unwrap_or_else(|| Scale::around(&[&*means, &highs].concat()));
-    let mut chart = timeline.axes(area, &format!("agents by {grouping}"), scale)?;
+    let mut chart = timeline.axes(area, &timeline.count_label(grouping), scale)?;
     for ((low, high), colour) in lows.iter().zip(&highs).zip(plot::PALETTE) {
         let outline: Curve =
             low.iter().rev().chain(high).map(|&point| scale.place(point)).collect();

@@ -1,5 +1,6 @@
 //! Drawing a history.
 
+use headcount_model::Words;
 use headcount_watch::History;
 use plotters::prelude::*;
 
@@ -8,8 +9,13 @@ use crate::error::Result;
 use crate::plot::{self, Area};
 
 /// The history as SVG. The time of an `anomaly` is marked in every panel.
-pub fn to_svg<S>(history: &History<S>, title: &str, anomaly: Option<f64>) -> Result<String> {
-    let timeline = Timeline::new(&Vec::from_iter(history.rows().iter().map(|row| row.time)));
+pub fn to_svg<S>(
+    history: &History<S>,
+    title: &str,
+    words: Words,
+    anomaly: Option<f64>,
+) -> Result<String> {
+    let timeline = Timeline::new(&Vec::from_iter(history.rows().iter().map(|row| row.time)), words);
     axes::page(title, history.groupings().len(), |grouping, area| {
         let (mut chart, mut legend) =
             Panel { history, grouping, timeline: &timeline }.draw(area)?;
@@ -51,7 +57,7 @@ impl<S> Panel<'_, S> {
         let curve =
             |column| self.timeline.curve(rows.iter().map(|row: &Vec<u64>| row[column] as f64));
         let curves: Vec<_> = (0..names.len()).map(|column: usize| curve(column)).collect();
-        let label = format!("agents by {grouping}");
+        let label = self.timeline.count_label(grouping);
         let chart = match Scale::for_rare(&curves) {
             Some(scale) => lines(&label, scale, curves)?,
             None if grouping.is_by_state() => lines(&label, Scale::around(&curves), curves)?,

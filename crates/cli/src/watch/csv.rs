@@ -1,6 +1,6 @@
 //! Histories, ensembles and traces as CSV.
 
-use headcount_process::Plan;
+use headcount_model::{AnyModel, State};
 use headcount_watch::{Columns, Ensemble, Grouping, History, Trace};
 
 use crate::error::Result;
@@ -49,14 +49,13 @@ pub fn ensemble(ensemble: &Ensemble) -> Result<Vec<u8>> {
 }
 
 /// One row for each change.
-pub fn trace<P: Plan>(trace: &Trace<P::State>, plan: &P) -> Result<Vec<u8>> {
+pub fn trace(trace: &Trace<State>, model: &AnyModel) -> Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    let states = ["initiator", "responder", "initiator_after", "responder_after"];
-    writer.write_record(["interaction", "time"].into_iter().chain(states))?;
+    writer.write_record(["interaction", "time"].iter().chain(model.words().change))?;
     for traced in trace.changes() {
-        let states = traced.change.before.iter().chain(&traced.change.after);
-        let names = states.map(|(state, _)| format::csv_text(&plan.state_name(state)).into_owned());
-        writer.serialize((traced.interaction, traced.time, Vec::from_iter(names)))?;
+        let cells = model.change_cells(&traced.change);
+        let cells = Vec::from_iter(cells.iter().map(|cell| format::csv_text(cell)));
+        writer.serialize((traced.interaction, traced.time, cells))?;
     }
     Ok(writer.into_inner()?)
 }

@@ -7,7 +7,7 @@ pub mod csv;
 
 use std::path::{Path, PathBuf};
 
-use headcount_model::AnyProtocol;
+use headcount_model::AnyModel;
 use headcount_process::Time;
 use headcount_trials::Trials;
 use headcount_watch::{Grouping, Ticks};
@@ -46,18 +46,16 @@ impl WatchArgs {
         ticks.transpose().map_err(|error| Error::new(format!("--every: {error}")))
     }
 
-    pub fn groupings(&self, protocol: &AnyProtocol) -> Result<Vec<Grouping>> {
-        protocol
-            .groupings(&self.group_by)
-            .map_err(|error| Error::new(format!("--group-by: {error}")))
+    pub fn groupings(&self, model: &AnyModel) -> Result<Vec<Grouping>> {
+        model.groupings(&self.group_by).map_err(|error| Error::new(format!("--group-by: {error}")))
     }
 
     /// The point of a sweep to record, if any is to be. It checks that the files can be written.
     pub fn one_point<'a>(
         &self,
-        points: &'a [Trials<AnyProtocol>],
+        points: &'a [Trials<AnyModel>],
         out: Option<&Path>,
-    ) -> Result<Option<&'a Trials<AnyProtocol>>> {
+    ) -> Result<Option<&'a Trials<AnyModel>>> {
         let trials = match points {
             _ if !self.wants_files() => return Ok(None),
             [trials] => trials,

@@ -24,7 +24,8 @@ pub(crate) struct Header {
 impl Header {
     pub fn new(seed: u64, shard: Shard, stop: Stop, points: Vec<Point>) -> Self {
         // A reader of version 1 would overlook these settings, and can read all other files.
-        let needs_second = points.iter().any(|p| p.stop_when.is_some() || p.every.is_some());
+        let needs_second =
+            points.iter().any(|p| p.stop_when.is_some() || p.every.is_some() || p.continuous);
         Self {
             format: FORMAT.to_owned(),
             version: if needs_second { VERSION } else { 1 },

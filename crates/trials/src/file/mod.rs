@@ -10,6 +10,7 @@ use std::mem;
 use std::path::Path;
 
 use hashbrown::HashMap;
+use headcount_process::Moment;
 
 use crate::tally::Prefix;
 use crate::{Error, Point, Shard, Stop};
@@ -127,10 +128,12 @@ pub fn difference(stored: Experiment, wanted: Experiment) -> Option<String> {
         let known: hashbrown::HashSet<_> = those.iter().map(Point::identity).collect();
         these.iter().find(|point| !known.contains(&point.identity())).cloned()
     };
-    let limit = |point: &Point| match point.until_interactions {
-        Some(limit) => format!("{limit} interactions"),
+    let limit = |point: &Point| match point.end() {
+        Some(Moment::Interaction(limit)) => format!("{limit} interactions"),
+        Some(Moment::Time(time)) => format!("time {time}"),
         None => "silence".to_owned(),
     };
+    let time = |point: &Point| if point.continuous { "continuous" } else { "discrete" }.to_owned();
     let text = |setting: &Option<String>| setting.clone().unwrap_or_else(|| "none".to_owned());
     let at_anomaly = |point: &Point| {
         if point.stop_at_anomaly { "to stop" } else { "to go on" }
@@ -138,6 +141,7 @@ pub fn difference(stored: Experiment, wanted: Experiment) -> Option<String> {
     match (only_in(stored.0, wanted.0), only_in(wanted.0, stored.0)) {
         (Some(a), Some(b)) if a.input() == b.input() => {
             contrast("engine", a.engine.clone(), b.engine.clone())
+                .or_else(|| contrast("time", time(&a), time(&b)))
                 .or_else(|| contrast("end of a trial", limit(&a), limit(&b)))
                 .or_else(|| contrast("stop condition", text(&a.stop_when), text(&b.stop_when)))
                 .or_else(|| contrast("time between rows", text(&a.every), text(&b.every)))
