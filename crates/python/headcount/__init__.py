@@ -10,8 +10,10 @@ import atexit
 
 from . import _native
 from ._ensemble import ensemble
+from ._network import Network
 from ._plots import plot_ensemble, plot_failure_rate, plot_time
 from ._protocol import Protocol, builtins
+from ._reactions import Expression, Reaction, Species, species
 from ._simulation import Simulation
 from ._summary import summarize
 from ._trials import sweep, trials
@@ -22,13 +24,18 @@ atexit.register(_native.close)
 __version__: str = _native.VERSION
 
 __all__ = [
+    "Expression",
+    "Network",
     "Protocol",
+    "Reaction",
     "Simulation",
+    "Species",
     "builtins",
     "ensemble",
     "plot_ensemble",
     "plot_failure_rate",
     "plot_time",
+    "species",
     "summarize",
     "sweep",
     "trials",
