@@ -6,6 +6,8 @@ use super::{BY_CARGO, Class, Tripwire};
 use crate::chain::Chain;
 
 const MAX_STATES: usize = 256;
+/// The pairs that a new tripwire may look at before batches have earned it any.
+pub(super) const FIRST_ALLOWANCE: i64 = (MAX_STATES * MAX_STATES) as i64;
 
 /// An outcome of a pair that takes an agent to another class.
 pub(super) struct Move {
@@ -34,6 +36,7 @@ fn moves(mut states: Vec<Slot>, tripwire: &mut Tripwire, chain: &mut Chain) -> O
         if states.len() > MAX_STATES {
             return None;
         }
+        tripwire.allowance -= 2 * newest as i64 + 1;
         for pair in (0..2 * newest + 1).map(|i| (i / 2, i % 2 == 0)) {
             let pair = if pair.1 { [a, states[pair.0]] } else { [states[pair.0], a] };
             for (probability, c, d) in outcomes(chain, pair)? {

@@ -51,6 +51,9 @@ pub(crate) struct Tripwire {
     /// By class: the selectors that it matches.
     matches: Vec<Vec<usize>>,
     closures: Vec<Arc<Closure>>,
+    /// The pairs that new closures may look at. Each batch earns a few, so that where the live
+    /// states keep changing, closures cost no more than the batches do.
+    allowance: i64,
 }
 
 impl Tripwire {
@@ -65,6 +68,7 @@ impl Tripwire {
             generation: 0,
             matches: Vec::new(),
             closures: Vec::new(),
+            allowance: closure::FIRST_ALLOWANCE,
         })
     }
 

@@ -163,6 +163,7 @@ impl Tripwire {
             return best;
         }
         let live: Vec<_> = chain.live().into_iter().map(|slot| (slot, chain.count(slot))).collect();
+        self.allowance += live.len() as i64;
         let is_step = |&common: &usize| {
             live.get(common).is_none_or(|scarce| scarce.1 * SCARCITY <= live[common - 1].1)
         };
@@ -172,7 +173,7 @@ impl Tripwire {
             if best.span(n) >= reach.span(n).min(enough) {
                 break;
             }
-            let closure = self.closure(index, &live[..common], chain);
+            let Some(closure) = self.closure(index, &live[..common], chain) else { continue };
             let Some(moves) = &closure.moves else { continue };
             let gains = moves.iter().map(|step| (step, gain(self.change(sum, step))));
             reach.length = gainless_length(gains.filter(|(_, gain)| *gain > 0), gap, chain, &reach);
@@ -181,16 +182,24 @@ impl Tripwire {
         best
     }
 
-    fn closure(&mut self, index: usize, states: &[(Slot, u64)], chain: &mut Chain) -> Arc<Closure> {
+    fn closure(
+        &mut self,
+        index: usize,
+        states: &[(Slot, u64)],
+        chain: &mut Chain,
+    ) -> Option<Arc<Closure>> {
         let mut origin = (Vec::from_iter(states.iter().map(|(slot, _)| *slot)), chain.generation);
         origin.0.sort_unstable();
         if let Some(known) = self.closures.iter().find(|known| known.origin == origin) {
-            return Arc::clone(known);
+            return Some(Arc::clone(known));
+        }
+        if self.allowance <= 0 {
+            return None;
         }
         let closure = Arc::new(Closure::of(origin, self, chain));
         self.closures.insert(index.min(self.closures.len()), Arc::clone(&closure));
         self.closures.truncate(2 * MAX_CLOSURES);
-        closure
+        Some(closure)
     }
 
     /// At least the greatest weight that any state has in `sign` times the sum.
