@@ -36,14 +36,19 @@ impl Time {
     /// The short decimal that a float was typed as or, failing that, the simplest fraction that
     /// rounds to it.
     pub fn meant_by(float: f64) -> Result<Self, Error> {
-        let digits = format!("{:e}", float + 0.0);
-        let typed: Self = digits.parse()?;
-        let is_short = digits.split('e').next().is_some_and(|mantissa| mantissa.len() <= 13);
-        if is_short || float.fract() == 0.0 {
+        let text = format!("{:e}", float + 0.0);
+        let typed: Self = text.parse()?;
+        let digits =
+            text.bytes().take_while(|&byte| byte != b'e').filter(u8::is_ascii_digit).count();
+        if digits <= 6 || float.fract() == 0.0 {
             return Ok(typed);
         }
+        // 1/(10^9 + 7) prints as nine digits, but so simple a fraction fits by no accident.
+        let is_meant = |near: &Ratio<BigUint>| {
+            digits > 12 || near.numer() * near.denom() < BigUint::from(10u64.pow(13))
+        };
         let fraction = convergents(typed.0.clone()).find(|near| near.to_f64() == Some(float));
-        Ok(fraction.map_or(typed, Self))
+        Ok(fraction.filter(is_meant).map_or(typed, Self))
     }
 
     /// Whether it is 0.
