@@ -25,8 +25,8 @@ const WORDS: [(&str, &str); 17] = [
     ("*", "*"),
     ("(", "("),
     (")", ")"),
-    ("true", "(00 = 00)"),
-    ("false", "(00 = 01)"),
+    ("true", "(100% >= 00)"),
+    ("false", "(100% < 00)"),
 ];
 
 pub(super) fn translate(text: &str, states: &BTreeSet<String>) -> Result<String, String> {
