@@ -44,7 +44,7 @@ impl<'a> Claim<'a, State> {
     /// use headcount_prove::{Claim, without_input};
     ///
     /// let protocol = without_input(&Source::builtin("slow-parity")?, &[])?;
-    /// assert_eq!(Claim::of(&protocol)?.to_string(), "true if L1 mod 2 = 0, else false");
+    /// assert_eq!(Claim::of(&protocol)?.to_string(), "true if L1 = 0 (mod 2), else false");
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn of(protocol: &'a AnyProtocol) -> Result<Self, Error> {

@@ -96,7 +96,8 @@ fn a_file_of_format_version_1_resumes_with_its_history() {
     let record = sandbox.json(&args);
     let ending = ["seed", "silent", "correct"].map(|field| &record[field]);
     assert_eq!(json!(ending), json!([1, true, true]));
-    assert_eq!(sandbox.read("h.csv").lines().nth(1), Some("0.0,0,2000,0"));
+    let start = "time,interactions,role=follower,role=leader\n0.0,0,0,2000\n";
+    assert!(sandbox.read("h.csv").starts_with(start));
 }
 
 #[test]

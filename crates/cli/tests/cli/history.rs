@@ -29,12 +29,12 @@ fn a_history_runs_from_the_initial_counts_to_the_final_ones_in_bounded_rows() {
     let sandbox = Sandbox::new();
     let record = sandbox.json("run epidemic -n 1e6 --seed 1 --history h.csv --samples 40");
     let (header, rows) = header_and_rows(&sandbox.read("h.csv"));
-    assert_eq!(header, ["time", "interactions", "I", "S"]);
+    assert_eq!(header, ["time", "interactions", "S", "I"]);
     assert!((10..=40).contains(&rows.len()), "{}", rows.len());
-    assert_eq!(rows[0], [0.0, 0.0, 1.0, 999_999.0]);
+    assert_eq!(rows[0], [0.0, 0.0, 999_999.0, 1.0]);
     let end = record["interactions"].as_f64().unwrap();
-    assert_eq!(rows[rows.len() - 1], [end / 1e6, end, 1e6, 0.0]);
-    assert!(rows.is_sorted_by(|a, b| a[0] < b[0] && a[2] <= b[2]));
+    assert_eq!(rows[rows.len() - 1], [end / 1e6, end, 0.0, 1e6]);
+    assert!(rows.is_sorted_by(|a, b| a[0] < b[0] && a[3] <= b[3]));
     assert!(rows.iter().all(|row| row[0] == row[1] / 1e6 && row[2] + row[3] == 1e6));
 }
 
@@ -80,7 +80,7 @@ fn state_names_stay_text_in_csv_and_svg() {
     sandbox.write("odd.rules", "init A=9\nA + A -> \"=1+1\" + \"<b>&,\"\n");
     sandbox.stdout("run odd.rules --history h.csv --plot p.svg");
     let (header, _) = header_and_rows(&sandbox.read("h.csv"));
-    assert_eq!(header[2..], ["A", "<b>&,", "'=1+1"]);
+    assert_eq!(header[2..], ["A", "'=1+1", "<b>&,"]);
     let svg = sandbox.read("p.svg");
     assert!(svg.contains("&lt;b&gt;&amp;,") && !svg.contains("<b>"));
 }

@@ -18,7 +18,8 @@ fn a_built_in_is_proved_with_its_layers_and_invariants() {
     assert_eq!([&record["all_n"], &record["params"]], [&json!("proved"), &json!({"m": 7})]);
     assert_eq!(record["invariants"][0]["unless"], json!([]));
     let text = sandbox.stdout("verify slow-parity --all-n");
-    for part in ["true if L1 mod 2 = 0", "proved: stable", "Layer 2", "L1 + F0 -> L1 + F1", "trap"]
+    for part in
+        ["true if L1 = 0 (mod 2)", "proved: stable", "Layer 2", "L1 + F0 -> L1 + F1", "trap"]
     {
         assert!(text.contains(part), "{text}");
     }

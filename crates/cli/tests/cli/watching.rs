@@ -47,7 +47,7 @@ fn a_record_says_whether_the_condition_ended_the_run() {
     assert_eq!(half["counts"], json!({"I": 500_000_000_000u64, "S": 500_000_000_000u64}));
     assert_eq!(half["stopped"], true);
     assert_eq!(sandbox.json("run epidemic -n 100 --stop-when I>n")["stopped"], false);
-    let group = sandbox.json("run parity -n 1e5 --stop-when role=leader<=7");
+    let group = sandbox.json("run parity -n 1e5 --stop-when role=leader<=7 --seed 1");
     let leaders =
         group["counts"].as_object().unwrap().iter().filter(|(name, _)| name.contains("/L"));
     assert!((6..=7).contains(&leaders.map(|(_, count)| count.as_u64().unwrap()).sum::<u64>()));
@@ -111,6 +111,6 @@ fn a_trial_file_keeps_conditions_apart_and_replays_with_them() {
     assert_eq!(sandbox.json("report t.jsonl")["parallel_time"], summary["parallel_time"]);
     assert!(sandbox.read("t.jsonl").contains(r#""version":2"#));
     sandbox.refuses(&format!("{trials} L<=4"), "stop condition");
-    let failing = "trials approx-majority -n 20 --trials 50 --seed 1 --every 1 --stop-when A=0";
-    assert!(sandbox.stdout(failing).contains("--every=1 --stop-when=A=0"));
+    let failing = "trials approx-majority -n 20 --trials 50 --seed 1 --every 1 --stop-when A=n";
+    assert!(sandbox.stdout(failing).contains("--every=1 --stop-when=A=n"));
 }

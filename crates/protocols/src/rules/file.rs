@@ -10,7 +10,7 @@ use super::contents::Contents;
 use super::decode::decode;
 use super::error::{Fault, excerpt};
 use super::expect::{Claim, Expectation};
-use super::init::Init;
+use super::init::{CheckTotal, Init};
 use super::parse::parse;
 use super::token::tokens;
 use super::unused::{Step, Survey};
@@ -184,7 +184,7 @@ impl RuleFile {
         &self,
         n: Option<u64>,
         init: Option<&str>,
-        check: fn(&[(RuleState, u64)]) -> Result<(), String>,
+        check: CheckTotal,
     ) -> Result<Counts, RuleError> {
         let Contents { names, params, init: own, .. } = &*self.contents;
         let Some(text) = init else {

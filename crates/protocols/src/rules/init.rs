@@ -11,6 +11,9 @@ use super::names::Names;
 use super::params::Params;
 use super::token::{Kind, Token, joined};
 
+/// Says what is wrong with the total of some counts.
+pub(super) type CheckTotal = fn(&[(RuleState, u64)]) -> Result<(), String>;
+
 #[derive(Debug)]
 struct Entry {
     state: RuleState,
@@ -98,11 +101,11 @@ impl Init {
         self.entries.iter().map(|entry| entry.state)
     }
 
-    /// The counts for `n` agents, or for as many as they add up to. `check` judges their total.
+    /// The counts for `n` agents, or for as many as they add up to.
     pub fn counts(
         &self,
         n: Option<u64>,
-        check: fn(&[(RuleState, u64)]) -> Result<(), String>,
+        check: CheckTotal,
     ) -> Result<Vec<(RuleState, u64)>, Fault> {
         let Some(first) = self.entries.first() else {
             return Err(Fault::unplaced(

@@ -64,7 +64,7 @@ pub(super) fn reactions(
     let mut read = |tokens, place| Ok::<_, Fault>((side(tokens, names, params)?, place));
     let left = read(&tokens[..arrow], tokens[0].place)?;
     let right = read(&tokens[arrow + 1..keyword], tokens[arrow + 1].place)?;
-    let reaction = |(rate, (from, to)): (&[Token], (&(Side, Place), &(Side, Place)))| {
+    let reaction = |rate: &[Token], [from, to]: [&(Side, Place); 2]| {
         let rate_place = rate.first().unwrap_or(&tokens[keyword]).place;
         Ok(Reaction {
             reactants: from.0.clone(),
@@ -74,7 +74,8 @@ pub(super) fn reactions(
             rate_place,
         })
     };
-    rates.into_iter().zip([(&left, &right), (&right, &left)]).map(reaction).collect()
+    let directions = rates.into_iter().zip([[&left, &right], [&right, &left]]);
+    directions.map(|(rate, sides)| reaction(rate, sides)).collect()
 }
 
 fn side(tokens: &[Token], names: &mut Names, params: &Params) -> Result<Side, Fault> {

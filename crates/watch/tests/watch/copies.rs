@@ -10,10 +10,13 @@ use crate::protocols::{count, leaders_law, slow_leader};
 fn forks_of_a_paused_run_are_independent_runs_of_the_chain() {
     for &engine in Engine::ALL {
         let simulation = Simulation::new(slow_leader(30)).engine(engine).until_interactions(103);
-        let mut run = simulation.start().unwrap();
-        while run.interactions() < 83 {
-            run.step_to(Moment::Interaction(83)).unwrap();
-        }
+        let [mut run, mut never_forked] = [(); 2].map(|()| {
+            let mut run = simulation.start().unwrap();
+            while run.interactions() < 83 {
+                run.step_to(Moment::Interaction(83)).unwrap();
+            }
+            run
+        });
         let law = leaders_law(30, count(&run.counts(), 'L'), 20);
         let p_value = |seed_of: fn(u64) -> u64| {
             let ends = (0..2000).map(|copy| {
@@ -26,7 +29,8 @@ fn forks_of_a_paused_run_are_independent_runs_of_the_chain() {
         assert!(p_value(|copy| copy) > SIGNIFICANCE, "{engine}");
         assert!(p_value(|copy| copy % 10) < SIGNIFICANCE, "{engine}");
         while run.step().unwrap() {}
-        assert_eq!(run.outcome(), simulation.run().unwrap());
+        while never_forked.step().unwrap() {}
+        assert_eq!(run.outcome(), never_forked.outcome());
     }
 }
 
