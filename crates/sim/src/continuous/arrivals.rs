@@ -22,6 +22,8 @@ pub(super) struct Arrival {
 /// From its interaction `2^j` to `2^(j+1)` takes the time `Gamma(2^j) / rate`. The middle one of
 /// `2m` interactions cuts their time in the share `Beta(m, m)`. Each of these draws is seeded by its
 /// interaction's index, so no answer depends on what was asked before.
+///
+/// A checkpoint holds only the seed of these times, so the draws are part of its format.
 pub(super) struct Arrivals {
     pub origin: Arrival,
     rate: f64,

@@ -90,7 +90,8 @@ impl<P: Plan> Plan for Continuous<P> {
             checkpoint.continuous_time.zip(checkpoint.run_seed).ok_or_else(foreign)?;
         let (run, mut arrivals) = (self.discrete.relaunch(checkpoint)?, self.arrivals(seed)?);
         let [last, next] = [0, 1].map(|k| arrivals.time_of(run.interactions().saturating_add(k)));
-        if !(last..=next).contains(&time) {
+        // Another machine may round the last digits of a logarithm otherwise.
+        if !(last * (1.0 - 1e-12)..=next * (1.0 + 1e-12)).contains(&time) {
             return Err(foreign());
         }
         Ok(ContinuousRun::new(run, arrivals, time, self.end))

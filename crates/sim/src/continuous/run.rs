@@ -18,6 +18,9 @@ pub struct ContinuousRun<R: Process> {
     /// The arrivals before each fork. Silence may be noticed late, and dated back into them.
     past: Option<Arc<Past>>,
     time: f64,
+    /// A step that ends short of its horizon betrays that the next interaction comes by then. So a
+    /// fork must keep the time of the interaction with this index.
+    pub(super) foreseen: Option<u128>,
     end: f64,
     anomaly: Option<Anomaly>,
     checkpoint: Arc<Checkpoint<R::State>>,
@@ -53,6 +56,7 @@ impl<R: Process> ContinuousRun<R> {
             arrivals,
             past: None,
             time,
+            foreseen: None,
             end: f64::INFINITY,
             anomaly: None,
             failure: None,
@@ -82,10 +86,14 @@ impl<R: Process> ContinuousRun<R> {
         let last = self.last_interaction(horizon);
         let change = step(&mut self.discrete, last)?;
         let is_event = change.is_some() || self.is_silent() || self.is_stopped();
-        self.time = match !is_event && last.is_some_and(|last| self.discrete.now() >= last) {
-            true => horizon,
-            false => self.time_of_last_interaction(),
+        let has_arrived = last.filter(|_| !is_event).map(|last| self.discrete.now() >= last);
+        self.time = match has_arrived {
+            Some(true) => horizon,
+            _ => self.time_of_last_interaction(),
         };
+        if has_arrived == Some(false) {
+            self.foreseen = Some(self.interactions() + 1);
+        }
         self.date_anomaly();
         let latest = self.discrete.checkpoint();
         if latest.interactions != self.checkpoint.interactions && self.past.is_none() {
@@ -95,6 +103,9 @@ impl<R: Process> ContinuousRun<R> {
     }
 
     fn last_interaction(&mut self, time: f64) -> Option<Moment> {
+        if time < self.arrivals.origin.time {
+            return Some(self.discrete.now());
+        }
         time.is_finite().then(|| Moment::Interaction(self.arrivals.count_at(time)))
     }
 
@@ -167,11 +178,14 @@ impl<R: Process> Process for ContinuousRun<R> {
     }
 
     fn fork(&self, seed: u64) -> Self {
-        let now = Arrival { index: self.interactions(), time: self.time };
+        let origin = match self.foreseen.filter(|index| *index == self.interactions() + 1) {
+            Some(index) => Arrival { index, time: self.arrivals.clone().time_of(index) },
+            None => Arrival { index: self.interactions(), time: self.time },
+        };
         let past = Past { arrivals: self.arrivals.clone(), earlier: self.past.clone() };
         let mut fork = Self {
             discrete: self.discrete.fork(seed),
-            arrivals: self.arrivals.renewed(now, seed),
+            arrivals: self.arrivals.renewed(origin, seed),
             past: Some(Arc::new(past)),
             anomaly: self.anomaly.clone(),
             checkpoint: Arc::clone(&self.checkpoint),

@@ -5,11 +5,14 @@ use std::collections::BTreeMap;
 use headcount_core::Transition;
 use headcount_process::{Clock, Moment, Plan, Process};
 use headcount_testing::unimodal::Unimodal;
+use statrs::distribution::{ContinuousCDF, Gamma};
 
 use super::Continuous;
 use super::arrivals::{Arrival, Arrivals};
 use crate::tests::chi_square::{SIGNIFICANCE, against_law, histogram};
 use crate::tests::toys::Toy;
+use crate::tests::tuned;
+use crate::tuning::Tuning;
 use crate::{Engine, Simulation};
 
 const AGENTS: u64 = 8;
@@ -106,6 +109,31 @@ fn forks_follow_the_law_from_where_they_begin() {
     assert!(arrival_p_value(infected(&parent), AGENTS, times) > SIGNIFICANCE);
 }
 
+/// Two agents count their interactions up to 60, which takes the time `Gamma(60) / 2`.
+#[test]
+fn forks_where_steps_happen_to_end_follow_the_law() {
+    let mut initial = [0; 61];
+    initial[0] = 2;
+    let counter = Toy::new(&initial, |a, b| Transition::To((a + 1).min(60), (b + 1).min(60)));
+    let short_steps = Tuning { restless: true, ..Tuning::default() };
+    let plan = Continuous::new(tuned(counter, Engine::Agents, short_steps));
+    let p_value = |forgets_what_was_foreseen: bool| {
+        let tenth = |seed: u64| {
+            let (mut run, mut seeds) = (plan.launch(seed << 16).unwrap(), (seed << 16) + 1..);
+            while run.step_to(Moment::Time(run.time().floor() + 1.0)).unwrap() {
+                if run.time().fract() > 0.0 {
+                    run.foreseen.take_if(|_| forgets_what_was_foreseen);
+                    run = run.fork(seeds.next().unwrap());
+                }
+            }
+            (10.0 * Gamma::new(60.0, 2.0).unwrap().cdf(run.time())) as u8
+        };
+        against_law(&histogram((0..2000).map(tenth)), &(0..10).map(|k| (k, 0.1)).collect())
+    };
+    let [fair, biased] = [false, true].map(p_value);
+    assert!(fair > SIGNIFICANCE && biased < SIGNIFICANCE, "p = {fair} and {biased}");
+}
+
 #[test]
 fn any_span_has_a_poisson_number_of_interactions_whatever_was_asked_before() {
     for (rate, from, to) in [(5.0, 0.0, 1.0), (1e6, 0.7, 2.2), (1e15, 3.0, 3.0 + 2f64.powi(-30))] {
@@ -135,4 +163,22 @@ fn looks_on_the_grid_leave_a_run_unchanged() {
         assert_eq!(run.time(), 3.1);
         assert_eq!(run.outcome(), finished(plan.launch(1).unwrap()).outcome(), "{engine}");
     }
+}
+
+#[test]
+fn a_resumed_run_goes_on_as_the_unbroken_one() {
+    let toy = Toy::deterministic(1, &[50_000_000; 20], 0.1);
+    let plan = Continuous::new(Simulation::new(&toy));
+    let mut run = plan.launch(5).unwrap();
+    while run.checkpoint().interactions == 0 {
+        assert!(run.step().unwrap());
+    }
+    let mut checkpoint = run.checkpoint().clone();
+    let mut resumed = plan.relaunch(checkpoint.clone()).unwrap();
+    let later = run.time() + 0.1;
+    run_to(&mut run, later);
+    run_to(&mut resumed, later);
+    assert_eq!((run.interactions(), run.counts()), (resumed.interactions(), resumed.counts()));
+    checkpoint.continuous_time = Some(later);
+    assert!(plan.relaunch(checkpoint).is_err());
 }
