@@ -124,7 +124,8 @@ impl Atom {
         match self.goal {
             Goal::AtLeast(bound) => {
                 let gap = (bound - sum).max(0);
-                i64::try_from(gap).map_or_else(|_| gap as f64, |small| small as f64)
+                // The conversion from 128 bits is a slow call.
+                if gap <= i64::MAX.into() { gap as i64 as f64 } else { gap as f64 }
             }
             Goal::Congruent { modulus, remainder, equal } => {
                 f64::from((sum.rem_euclid(modulus.into()) == remainder.into()) != equal)

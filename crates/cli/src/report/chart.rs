@@ -98,7 +98,8 @@ pub fn save(path: &Path, figure: &Figure) -> Result<()> {
             (false, _) => "bars: 95% interval;  ×: not reliable",
         };
         Panel { key, ..FAILURES }.draw(&above, figure)?;
-        if has_times { TIMES.draw(&below, figure) } else { Ok(()) }
+        let times = Panel { y_name: figure.time_name, ..TIMES };
+        if has_times { times.draw(&below, figure) } else { Ok(()) }
     })
 }
 

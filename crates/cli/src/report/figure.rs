@@ -26,6 +26,7 @@ pub struct Figure<'a> {
     pub title: String,
     pub x_name: String,
     pub x_is_log: bool,
+    pub time_name: &'static str,
     pub curves: Vec<Curve<'a>>,
 }
 
@@ -91,11 +92,14 @@ impl<'a> Figure<'a> {
             eta: series.eta,
             ..curve(&series.members, &|place| Measured::Replicas(&replicas[place]))
         });
+        let curves: Vec<_> = plain.chain(split).collect();
         Self {
             title: names.shared.clone(),
-            x_name: "agents n".to_owned(),
-            x_is_log: true,
-            curves: plain.chain(split).collect(),
+            x_name: if is_continuous(&curves) { "n" } else { "agents n" }.to_owned(),
+            // A network may start empty.
+            x_is_log: curves.iter().flat_map(|curve| &curve.points).all(|(n, _)| *n > 0.0),
+            time_name: time_name(&curves),
+            curves,
         }
     }
 
@@ -132,7 +136,16 @@ impl<'a> Figure<'a> {
             title: format!("{} n={}", names.shared, format::count(n)),
             x_name: x_name.trim_start_matches("--").to_owned(),
             x_is_log: least > 0.0 && xs.iter().any(|x| *x >= 30.0 * least),
+            time_name: time_name(&curves),
             curves,
         })
     }
+}
+
+fn is_continuous(curves: &[Curve]) -> bool {
+    curves.iter().any(|curve| curve.points[0].1.point().continuous)
+}
+
+fn time_name(curves: &[Curve]) -> &'static str {
+    if is_continuous(curves) { "time" } else { "parallel time" }
 }

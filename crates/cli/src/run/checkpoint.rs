@@ -97,7 +97,9 @@ impl Experiment {
     fn difference(&self, wanted: &Self) -> Option<String> {
         let is_same_protocol = self.fingerprint == wanted.fingerprint
             && (self.fingerprint.is_some() || self.protocol == wanted.protocol);
-        Some(if !is_same_protocol {
+        // A rule file's fingerprint changes with its input too, which is then the likelier cause.
+        let is_other_input = self.protocol == wanted.protocol && self.params != wanted.params;
+        Some(if !is_same_protocol && !is_other_input {
             format!("other rules, those of {} at the time", self.protocol)
         } else if self.n != wanted.n {
             format!("-n {}", self.n)

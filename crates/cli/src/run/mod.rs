@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use headcount_model::{AnyModel, State};
-use headcount_process::{Plan, Process};
+use headcount_process::{Error, Plan, Process};
 use headcount_watch::{Grouping, History, Pace, Rows, Trace};
 
 use crate::args::{self, ProtocolArgs, SimulationArgs};
@@ -108,8 +108,8 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
     let watched = watch();
     drop(status);
     if let Err(error) = watched {
-        // Where an observer is full, the run is sound and what was seen of it is worth keeping.
-        if observers.is_full() {
+        // Where an observer or a count is full, the run is sound and worth keeping up to there.
+        if observers.is_full() || matches!(run.step_to(run.now()), Err(Error::Explosion { .. })) {
             observers.write_files(args, &run, seed)?;
         }
         return Err(error);

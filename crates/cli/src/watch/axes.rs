@@ -116,13 +116,15 @@ impl Scale {
         Self::Linear(values().fold(0.0, f64::min), values().fold(1.0, f64::max) * 1.03)
     }
 
-    /// A logarithmic axis, if one of a few curves would otherwise vanish.
-    pub fn for_rare(curves: &[Curve]) -> Option<Self> {
+    /// A logarithmic axis, if one of a few curves would otherwise vanish. In a network, whose counts
+    /// often differ by decades, the curves may be many.
+    pub fn for_rare(curves: &[Curve], timeline: &Timeline) -> Option<Self> {
         let top = curves.iter().flatten().map(|point| point.1).fold(1.0, f64::max);
         let is_rare = |curve: &Curve| {
             2 * curve.iter().filter(|p| p.1 > 0.0 && p.1 < RARE_SHARE * top).count() > curve.len()
         };
-        (curves.len() <= 3 && curves.iter().any(is_rare)).then_some(Self::Logarithmic(top))
+        let are_few = curves.len() <= 3 || timeline.words.model == "network";
+        (are_few && curves.iter().any(is_rare)).then_some(Self::Logarithmic(top))
     }
 
     pub fn place(self, (time, value): (f64, f64)) -> (f64, f64) {

@@ -36,8 +36,8 @@ fn draw(ensemble: &Ensemble, index: usize, timeline: &Timeline, area: &Area) -> 
         (0..columns.names().len()).map(curve).collect()
     };
     let (means, lows, highs) = (curves(|b| b.mean), curves(|b| b.q05), curves(|b| b.q95));
-    let scale =
-        Scale::for_rare(&means).unwrap_or_else(|| Scale::around(&[&*means, &highs].concat()));
+    let scale = Scale::for_rare(&means, timeline)
+        .unwrap_or_else(|| Scale::around(&[&*means, &highs].concat()));
     let mut chart = timeline.axes(area, &timeline.count_label(grouping), scale)?;
     for ((low, high), colour) in lows.iter().zip(&highs).zip(plot::PALETTE) {
         let outline: Curve =

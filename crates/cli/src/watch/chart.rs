@@ -58,7 +58,7 @@ impl<S> Panel<'_, S> {
             |column| self.timeline.curve(rows.iter().map(|row: &Vec<u64>| row[column] as f64));
         let curves: Vec<_> = (0..names.len()).map(|column: usize| curve(column)).collect();
         let label = self.timeline.count_label(grouping);
-        let chart = match Scale::for_rare(&curves) {
+        let chart = match Scale::for_rare(&curves, self.timeline) {
             Some(scale) => lines(&label, scale, curves)?,
             None if grouping.is_by_state() => lines(&label, Scale::around(&curves), curves)?,
             None => {

@@ -7,6 +7,7 @@ mod files;
 mod history;
 mod list;
 mod manual;
+mod networks;
 mod proofs;
 mod report;
 mod run;

@@ -233,3 +233,14 @@ fn a_file_of_format_version_2_still_reads() {
     let settings = [summary.point.stop_when, summary.point.every];
     assert_eq!(settings, ["L <= 5", "1/2"].map(|text| Some(text.to_owned())));
 }
+
+#[test]
+fn a_file_of_a_network_still_reads() {
+    let report = Report::read([VERSION_1.replace("version-1", "version-2-network")]).unwrap();
+    assert_eq!((report.summaries.len(), report.warnings.len()), (2, 0));
+    for summary in report.summaries {
+        assert_eq!((summary.trials, summary.unfinished), (2, 1));
+        assert_eq!((summary.point.continuous, summary.point.until_time), (true, Some(2.5)));
+        assert_eq!(summary.parallel_time.unwrap().max, 2.5);
+    }
+}
