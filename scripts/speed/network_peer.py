@@ -58,15 +58,20 @@ def with_batss(network: dict[str, Any], seed: int) -> list[Prepare]:
 
 
 def timed(prepare: Prepare, first: float, longest: float) -> tuple[float, float]:
-    span = min(first, longest)
-    while True:
+    def seconds_for(span: float) -> float:
         run = prepare(span)
         start = time.perf_counter()
         run()
-        seconds = time.perf_counter() - start
-        if seconds >= ENOUGH_SECONDS or span == longest:
-            return span, seconds
-        span = min(longest, span * min(10, 1.5 * ENOUGH_SECONDS / seconds))
+        return time.perf_counter() - start
+
+    span = min(first, longest)
+    seconds = seconds_for(span)
+    # So short a span shows the fixed cost of a call, which must not weigh on the figure.
+    enough = max(ENOUGH_SECONDS, 10 * seconds)
+    while seconds < enough and span < longest:
+        span = min(longest, span * min(10, 1.5 * enough / seconds))
+        seconds = seconds_for(span)
+    return span, seconds
 
 
 def main() -> None:

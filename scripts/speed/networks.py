@@ -73,9 +73,9 @@ NETWORKS = [
     lotka_volterra(10**4, 200),
     lotka_volterra(10**6, 100),
     lotka_volterra(10**10, 10),
-    dimer(10**8, 20),
-    gene(10**6, 500),
-    ring(10**4, 100),
+    dimer(10**8, 200),
+    gene(10**6, 5000),
+    ring(10**4, 500),
 ]
 
 
@@ -135,9 +135,10 @@ def describe(tables: Tables) -> tuple[str, None]:
 
 Reactions per second on one thread, with the engine `auto`. The three take turns {ROUNDS} times; the
 figures are medians, and the brackets hold the least and the greatest ratio of one turn. A peer runs
-from Python, for the whole time or for a first part that takes it at least a quarter of a second,
-and only its `run` is timed. rebop gets the better of its dense and sparse forms. An empty cell is a
-peer that gave no figure in {PEER_SECONDS} s. `scripts/speed/networks.py` lists the reactions.
+from Python, for the whole time or for a first part that takes it at least a quarter of a second
+and ten times the fixed cost of a call. Only its `run` is timed. rebop gets the better of its dense
+and sparse forms. An empty cell is a peer that gave no figure in {PEER_SECONDS} s.
+`scripts/speed/networks.py` lists the reactions.
 
 {table(header, map(line, tables["networks"]))}"""
     return text, None
