@@ -41,7 +41,7 @@ class Network(Protocol):
             raise TypeError("init must be a dict from species to counts, as in {'A': 60, 'B': 40}")
         # What to call each line that the user did not write.
         labels: dict[int, str] = {}
-        if isinstance(reactions, str):
+        if isinstance(reactions, str) and reactions:
             lines = re.split(r"\r\n?|\n", reactions)
         else:
             listed = _listed(reactions, params)
@@ -83,13 +83,14 @@ def _rebuild(*source: Any) -> Network:
 
 
 def _listed(reactions: object, params: Mapping[str, Number]) -> list[Reaction]:
-    listed = list(reactions) if isinstance(reactions, Iterable) else [reactions]
-    for reaction in listed:
+    listed = []
+    for reaction in reactions if isinstance(reactions, Iterable) else [reactions]:
         if not isinstance(reaction, Reaction):
             raise TypeError(
                 f"{reaction!r} is no reaction; give expressions such as a + b >> c, or one text "
                 "with a reaction on each line"
             )
+        listed.append(reaction)
     if not listed:
         raise ValueError("there are no reactions; give at least one, such as a + b >> c")
     if params:

@@ -1,6 +1,7 @@
 """Reactions as Python expressions, such as `(a + b >> 2 * u).k(0.5)`."""
 
 import numbers
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Self, TypeAlias
@@ -14,6 +15,10 @@ class _Operators:
     """What a species and a sum of species have in common."""
 
     __slots__ = ()
+
+    def __radd__(self, start: object) -> Any:
+        """`sum` starts with 0."""
+        return _as_expression(self) if isinstance(start, int) and start == 0 else NotImplemented
 
     def __rshift__(self, products: _Side) -> "Reaction":
         return Reaction(_as_expression(self), products)
@@ -55,6 +60,13 @@ class Species(_Operators, str):
 
     def __rmul__(self, molecules: Any) -> Any:
         return self * molecules
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+        # An entry of a NumPy matrix of stoichiometries would otherwise repeat the name.
+        if ufunc.__name__ == "multiply" and isinstance(inputs[0], numbers.Real):
+            return self * inputs[0]
+        plain = (str(value) if isinstance(value, Species) else value for value in inputs)
+        return getattr(ufunc, method)(*plain, **options)
 
 
 class Expression(_Operators):
@@ -146,7 +158,7 @@ class Reaction:
 def species(names: str | Iterable[str]) -> Any:
     """A tuple of species, as in `a, b = species("A B")`. One name gives that species alone."""
     listed = names.split() if isinstance(names, str) else list(names)
-    if isinstance(names, str) and any(name.endswith(",") for name in listed):
+    if isinstance(names, str) and "," in re.sub(r"\(.*?\)|\[.*?\]", "", names):
         raise ValueError(f"{names!r} has commas between its names; use spaces alone")
     made = tuple(map(Species, listed))
     if not made or len(set(made)) < len(made):

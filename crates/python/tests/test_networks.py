@@ -26,6 +26,11 @@ def ending(network, time=3):
         ((a + b | c).k(0.5).r(4), "A + B <-> C rate 0.5, 4"),
         ((a + a + b >> a * 3).f(np.float32(0.25)), "2 A + B -> 3 A rate 0.25"),
         ((2 * (a + b) + 0 * c >> None).k(Fraction(1, 3)), "2 A + 2 B -> ∅ rate 1/3"),
+        (
+            sum(k * x for k, x in zip(np.arange(3), (a, b, c), strict=True)) >> a,
+            "B + 2 C -> A rate 1",
+        ),
+        (np.int64(2) * (a + b) >> None, "2 A + 2 B -> ∅ rate 1"),
         (None >> 1e3 * a, "∅ -> 1000 A rate 1"),
         (hc.Expression([]) | hc.Expression([a, a]), "∅ <-> 2 A rate 1, 1"),
     ],
@@ -56,6 +61,8 @@ def test_species_are_keys_and_may_have_any_name():
     assert simulation.history[odd].iloc[0] == 5
     assert (simulation.silent, simulation.interactions) == (True, 15)
     assert hc.species("A") == a.name == "A"
+    assert list(np.array(["A", "B"]) == a) == [True, False]
+    assert "x" + a + "y" == "xAy"
 
 
 def test_a_run_has_rows_a_trace_and_a_stop_at_the_very_reaction():
@@ -111,10 +118,10 @@ def test_a_protocol_in_continuous_time_waits_for_exponential_times():
         (lambda: (a >> b).r(2), ValueError, "no reverse rate"),
         (lambda: a >> "B", TypeError, "no side"),
         (lambda: 0.5 * a, ValueError, "no number of molecules"),
-        (lambda: hc.species("A, B"), ValueError, "commas"),
+        (lambda: hc.species("A,B"), ValueError, "commas"),
         (lambda: hc.species("A A"), ValueError, "twice"),
         (lambda: hc.verify(hc.Network({a: 2}, a >> b)), ValueError, "takes no rates"),
-        (lambda: ending(hc.Network({a: 2}, 2 * a >> 3 * a), 99), ValueError, r"10\^15"),
+        (lambda: ending(hc.Network({a: 2}, a >> 1000 * a)), ValueError, r"10\^15"),
     ],
 )
 def test_bad_input_is_refused_with_its_cause(make, error, words):
