@@ -32,6 +32,7 @@ pub struct Limits {
 }
 
 #[derive(FromPyObject)]
+#[allow(clippy::large_enum_variant, reason = "a call has one subject")]
 pub enum Subject {
     Built(Model),
     /// A built-in protocol's name or a file's path, and its parameters.

@@ -13,6 +13,9 @@ pub(crate) struct Stop {
     pub atoms: Vec<Atom>,
 }
 
+/// Stores the atom with these weighted selectors, and returns its index.
+type AddAtom<'a> = dyn FnMut(&[(usize, i64)], Goal) -> usize + 'a;
+
 enum Node {
     Atom(usize),
     All(Vec<Node>),
@@ -78,7 +81,7 @@ impl Stop {
 }
 
 impl Node {
-    fn new(predicate: &Predicate, atom: &mut dyn FnMut(&[(usize, i64)], Goal) -> usize) -> Self {
+    fn new(predicate: &Predicate, atom: &mut AddAtom) -> Self {
         match predicate {
             Predicate::AtLeast { sum, bound } => Self::Atom(atom(sum, Goal::AtLeast(*bound))),
             &Predicate::Congruent { ref sum, modulus, remainder, equal } => {

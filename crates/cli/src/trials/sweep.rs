@@ -62,7 +62,7 @@ fn point(
     args: &ProtocolArgs,
     simulation: &SimulationArgs,
 ) -> Result<Trials<AnyModel>> {
-    let settings = simulation.settings(&model)?;
+    let settings = simulation.settings(model)?;
     if settings.engine != Engine::Auto {
         // An engine that does not suit the point is refused before any trial, in its own words.
         model.plan(&settings)?.launch(0)?;
