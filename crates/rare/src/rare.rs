@@ -22,7 +22,7 @@ pub struct Rare<P: Subject> {
     trials: Trials<P>,
     event: Event,
     score: Option<Sum>,
-    /// A method that knows this protocol better. It gives way to a score.
+    /// A method that knows this protocol better. It gives way to a score or a test of success.
     pub(crate) special: Option<Box<dyn Method<State = P::State>>>,
     seed: u64,
     goal: Goal,
@@ -45,7 +45,8 @@ pub struct Measurement<S> {
 impl<P: Subject> Rare<P> {
     /// The probability of `event` in one of these trials, to ±20%, with master seed 0, on all cores.
     ///
-    /// Of the trials' settings, those count that say what is simulated and when a run ends.
+    /// Of the trials' settings, those count that say what is simulated, when a run ends, and what
+    /// a success is.
     pub fn new(trials: Trials<P>, event: Event) -> Result<Self, Error> {
         let (subject, settings) = trials.subject();
         let clock = subject.prepare(settings)?.clock();
@@ -189,11 +190,12 @@ impl<P: Subject> Rare<P> {
         self.goal.check()?;
         let (subject, settings) = self.trials.subject();
         let splitting = Splitting {
+            success: self.trials.success_test(),
             score: self.score.clone(),
             has_budget: self.goal.budget_seconds.is_some(),
             ..Splitting::new(subject.prepare(settings)?, self.event.clone(), settings)
         };
-        let special = self.special.as_deref().filter(|_| self.score.is_none());
+        let special = self.special.as_deref().filter(|_| self.score.is_none() && splitting.success.is_none());
         let job = Job {
             method: special.unwrap_or(&splitting),
             seeds: Seeds::new(self.seed, self.point()),

@@ -12,7 +12,7 @@ use crate::seed::Seeds;
 use crate::tally::{Prefix, Trial};
 use crate::{Error, Params, Point, Progress, Record, Shard, Stop, Subject, Summary, TrialFile};
 
-type SuccessTest<S> = Box<dyn Fn(&Outcome<S>) -> Option<bool> + Send + Sync>;
+type SuccessTest<S> = dyn Fn(&Outcome<S>) -> Option<bool> + Send + Sync;
 
 /// The trials of one protocol on one input.
 ///
@@ -27,7 +27,7 @@ pub struct Trials<P: Subject> {
     pub(crate) ticks: Option<Ticks>,
     pub(crate) threads: Option<usize>,
     pub(crate) stack_bytes: Option<usize>,
-    pub(crate) success: Option<SuccessTest<P::State>>,
+    pub(crate) success: Option<Box<SuccessTest<P::State>>>,
     seed: u64,
     stop: Stop,
     shard: Shard,
@@ -181,6 +181,12 @@ impl<P: Subject> Trials<P> {
     ) -> Self {
         self.success = Some(Box::new(test));
         self
+    }
+
+    /// The test that [`success`](Self::success) set.
+    #[doc(hidden)]
+    pub fn success_test(&self) -> Option<&SuccessTest<P::State>> {
+        self.success.as_deref()
     }
 
     /// What these trials simulate.

@@ -49,7 +49,7 @@ pub(super) struct Member<R> {
 }
 
 pub(super) struct Ensemble<'a, P: Plan> {
-    splitting: &'a Splitting<P>,
+    splitting: &'a Splitting<'a, P>,
     steering: &'a Steering<P::State>,
     rng: Rng,
     population: u64,
@@ -66,7 +66,7 @@ pub(super) struct Ensemble<'a, P: Plan> {
 
 impl<'a, P: Plan> Ensemble<'a, P> {
     pub fn new(
-        splitting: &'a Splitting<P>,
+        splitting: &'a Splitting<'a, P>,
         steering: &'a Steering<P::State>,
         seed: u64,
     ) -> Result<Self, Halt> {

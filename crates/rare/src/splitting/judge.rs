@@ -18,7 +18,7 @@ pub(super) enum Fate {
     Unfinished,
 }
 
-impl<P: Plan> Splitting<P> {
+impl<P: Plan> Splitting<'_, P> {
     /// A run that ends as soon as the event is decided.
     pub(super) fn launch(&self, seed: u64) -> Result<P::Run, Halt> {
         let mut run = self.plan.launch(seed)?;
@@ -60,9 +60,14 @@ impl<P: Plan> Splitting<P> {
 
     fn verdict(&self, run: &mut P::Run) -> Result<Fate, Halt> {
         let (cause, is_met) = match &self.event {
-            Event::Failure if run.is_silent() => ("wrong", run.outcome().correct == Some(false)),
-            Event::Failure if run.is_stopped() => return Ok(Fate::Missed),
-            Event::Failure => return Ok(Fate::Unfinished),
+            Event::Failure => {
+                let outcome = run.outcome();
+                let passed = self.success.and_then(|test| test(&outcome));
+                match passed.or(outcome.correct.filter(|_| outcome.silent)) {
+                    None if !outcome.silent && !outcome.stopped => return Ok(Fate::Unfinished),
+                    is_right => ("wrong", is_right == Some(false)),
+                }
+            }
             Event::SlowerThan(_) => {
                 ("slow", Some(run.now()) >= run.end() && !run.is_silent() && !run.is_stopped())
             }

@@ -28,17 +28,21 @@ mod scores;
 mod tails;
 
 use headcount_condition::{Condition, Sum};
-use headcount_process::{Plan, Settings};
+use headcount_process::{Outcome, Plan, Settings};
 
 use crate::{Cancel, Event, FailingRun, Halt, Method, Pilots, Replica, Sampler};
 use ensemble::{Ensemble, Steering};
 
+type SuccessTest<S> = dyn Fn(&Outcome<S>) -> Option<bool> + Send + Sync;
+
 /// The weighted ensemble for one event.
-pub(crate) struct Splitting<P> {
+pub(crate) struct Splitting<'a, P: Plan> {
     pub plan: P,
     pub event: Event,
     /// Where the plan stops a run.
     pub stop_when: Option<Condition>,
+    /// Takes the place of the expected answer.
+    pub success: Option<&'a SuccessTest<P::State>>,
     /// Takes the place of the event's own scores.
     pub score: Option<Sum>,
     /// Whether something else limits the search for an event that no pilot has met yet.
@@ -57,13 +61,14 @@ pub(crate) enum Fault {
     IgnoresWeights,
 }
 
-impl<P> Splitting<P> {
+impl<P: Plan> Splitting<'_, P> {
     /// With the default scores, for a plan that has these settings.
     pub fn new(plan: P, event: Event, settings: &Settings) -> Self {
         Self {
             plan,
             event,
             stop_when: settings.stop_when.clone(),
+            success: None,
             score: None,
             has_budget: false,
             #[cfg(test)]
@@ -73,12 +78,12 @@ impl<P> Splitting<P> {
 }
 
 struct Tuned<'a, P: Plan> {
-    splitting: &'a Splitting<P>,
+    splitting: &'a Splitting<'a, P>,
     steering: Steering<P::State>,
     pilots: Pilots,
 }
 
-impl<P: Plan> Method for Splitting<P> {
+impl<P: Plan> Method for Splitting<'_, P> {
     type State = P::State;
 
     fn tune(&self, seed: u64, cancel: &Cancel) -> Result<Box<dyn Sampler<P::State> + '_>, Halt> {

@@ -64,7 +64,7 @@ pub(super) fn tune<P: Plan>(
 }
 
 struct Tuner<'a, P: Plan> {
-    splitting: &'a Splitting<P>,
+    splitting: &'a Splitting<'a, P>,
     rng: Rng,
     cancel: &'a Cancel,
     lessons: Vec<Lesson<P::State>>,
@@ -117,6 +117,7 @@ impl<P: Plan> Tuner<'_, P> {
             logbook.add(ensemble.resample());
         }
         let estimate = ensemble.replica().estimate();
+        eprintln!("DBG pilot size {:.0} least {:.0e} guided {} est {estimate:.2e} {:?} T {:.1} cpu {:.2}", steering.size, steering.least_tail, steering.guide.is_some(), ensemble.replica().diagnostics, ensemble.pace.times.last().unwrap(), std::fs::read_to_string("/proc/thread-self/schedstat").unwrap().split(' ').next().unwrap().parse::<f64>().unwrap() / 1e9);
         let mut scores: Vec<_> = ensemble.scores.into_iter().collect();
         scores.sort_unstable_by_key(|(_, place)| *place);
         let scores = scores.into_iter().map(|(score, _)| score).collect();

@@ -43,7 +43,7 @@ struct Column<S> {
 
 /// The configurations of all copies at one time.
 pub(super) struct Census<'a, P: Plan> {
-    splitting: &'a Splitting<P>,
+    splitting: &'a Splitting<'a, P>,
     population: u64,
     routes: Vec<Predicate>,
     /// The expected output or, without one, the first that was seen.
@@ -56,7 +56,7 @@ pub(super) struct Census<'a, P: Plan> {
 }
 
 impl<'a, P: Plan> Census<'a, P> {
-    pub fn new(splitting: &'a Splitting<P>, population: u64) -> Self {
+    pub fn new(splitting: &'a Splitting<'a, P>, population: u64) -> Self {
         let routes = match &splitting.event {
             Event::Meets(condition) => routes(condition.at(population)),
             _ => Vec::new(),

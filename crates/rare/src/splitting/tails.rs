@@ -1,7 +1,19 @@
 //! How rare a copy is under a score, on a scale that all scores share.
 
 /// For each copy, the weight of all that score at least as high, itself included.
+///
+/// The values are whole numbers.
 pub(super) fn tails(values: &[f64], weights: &[f64]) -> Vec<f64> {
+    let widen = |(least, most): (f64, f64), value: &f64| (least.min(*value), most.max(*value));
+    let (least, most) = values.iter().fold((f64::MAX, f64::MIN), widen);
+    if most - least < 4.0 * values.len() as f64 {
+        // Small counts need no sorting.
+        let rank = |value: &f64| (most - value) as usize;
+        let mut by_rank = vec![0.0; rank(&least) + 1];
+        values.iter().zip(weights).for_each(|(value, weight)| by_rank[rank(value)] += weight);
+        (1..by_rank.len()).for_each(|rank| by_rank[rank] += by_rank[rank - 1]);
+        return values.iter().map(|value| by_rank[rank(value)]).collect();
+    }
     let mut order: Vec<(f64, usize)> = values.iter().copied().zip(0..).collect();
     order.sort_by(|a, b| b.0.total_cmp(&a.0));
     let (mut tails, mut tail) = (vec![0.0; values.len()], 0.0);
@@ -31,8 +43,10 @@ mod tests {
 
     #[test]
     fn ties_share_their_tail() {
-        let found = tails(&[1.0, 5.0, 1.0, -2.0], &[0.25, 0.125, 0.125, 0.5]);
-        assert_eq!(found, [0.5, 0.125, 0.5, 1.0]);
+        for most in [5.0, 5e9] {
+            let found = tails(&[1.0, most, 1.0, -2.0], &[0.25, 0.125, 0.125, 0.5]);
+            assert_eq!(found, [0.5, 0.125, 0.5, 1.0]);
+        }
         assert_eq!([1.0, 0.6, 0.4, 0.2].map(depth), [0, 0, 1, 2]);
     }
 }
