@@ -78,12 +78,12 @@ pub(crate) fn mean(values: &[f64]) -> f64 {
 
 /// Why these unbiased estimates speak against the interval, if they do.
 ///
-/// They are skewed, so low ones say nothing. By Markov's inequality, their mean is 20 times too high
-/// with probability at most 5%, and in practice far less.
+/// They are skewed, so low ones say nothing, and one high one little. By Markov's inequality, their
+/// mean is 20 times too high with probability at most 5%, and in practice far less.
 pub(crate) fn disagreement(interval: &Interval, rivals: &[f64]) -> Option<String> {
-    let above = rivals.iter().filter(|rival| **rival > 3.0 * interval.high).count();
-    let most_are_above = above >= 3 && 2 * above > rivals.len();
-    (most_are_above || mean(rivals) > 20.0 * interval.high).then(|| {
+    let above = rivals.iter().filter(|rival| **rival > 4.0 * interval.high).count();
+    let half_are_above = above >= 2 && 2 * above >= rivals.len();
+    (half_are_above || mean(rivals) > 20.0 * interval.high).then(|| {
         format!(
             "two scores disagree: pilots that were steered otherwise found {:.1e}, so the \
              replicas may miss a route to the event",

@@ -14,6 +14,8 @@ mod splitting;
 mod staged;
 mod summary;
 mod tally;
+#[cfg(test)]
+mod tests;
 
 pub use error::Error;
 pub use event::Event;

@@ -1,6 +1,7 @@
 //! The builder that describes one probability to measure, and the ways to measure it.
 
 use std::ops::{ControlFlow, Range};
+use std::time::Duration;
 
 use headcount_condition::Sum;
 use headcount_process::Plan;
@@ -8,10 +9,13 @@ use headcount_trials::shared::Seeds;
 use headcount_trials::{Point, Shard, Subject, Trials};
 
 use crate::file::{Header, Sink};
-use crate::runner::Job;
+use crate::runner::{Job, Worked};
 use crate::splitting::Splitting;
 use crate::tally::{Findings, Tally};
 use crate::{Error, Event, FailingRun, Goal, Method, Progress, Question, ReplicaFile, Summary};
+
+/// Without a budget, the search for the event ends after this time.
+const PATIENCE: Duration = Duration::from_secs(120);
 
 /// The probability of one event, for one protocol or network on one input.
 ///
@@ -186,13 +190,13 @@ impl<P: Subject> Rare<P> {
         indices: impl Iterator<Item = u64> + Send + 'static,
         sink: Option<Sink>,
         watch: impl FnMut(&Progress) -> ControlFlow<()>,
-    ) -> Result<(Tally, Option<FailingRun<P::State>>), Error> {
+    ) -> Result<Worked<P::State>, Error> {
         self.goal.check()?;
         let (subject, settings) = self.trials.subject();
         let splitting = Splitting {
             success: self.trials.success_test(),
             score: self.score.clone(),
-            has_budget: self.goal.budget_seconds.is_some(),
+            patience: self.goal.budget_seconds.is_none().then_some(PATIENCE),
             ..Splitting::new(subject.prepare(settings)?, self.event.clone(), settings)
         };
         let special = self.special.as_deref().filter(|_| self.score.is_none() && splitting.success.is_none());
@@ -218,10 +222,7 @@ impl<P: Subject> Rare<P> {
         Header::new(self.seed, self.shard, self.goal, self.question(), points)
     }
 
-    fn measurement(
-        &self,
-        (tally, failing_run): (Tally, Option<FailingRun<P::State>>),
-    ) -> Measurement<P::State> {
+    fn measurement(&self, (tally, failing_run): Worked<P::State>) -> Measurement<P::State> {
         let summary = Summary::new(self.point().clone(), self.question(), &[(self.seed, &tally)]);
         Measurement { summary, failing_run }
     }

@@ -41,10 +41,13 @@ impl Display for Progress {
                 write!(f, "{estimate:.2e} ±{:.0}% from {replicas} replicas", 100.0 * error)
             }
             None if *replicas > 0 => write!(f, "about {estimate:.0e} from {replicas} replicas"),
-            None => f.write_str("no replica yet"),
+            None => f.write_str("getting ready"),
         }
     }
 }
+
+/// The replicas, and the failing run if one was drawn.
+pub(crate) type Worked<S> = (Tally, Option<FailingRun<S>>);
 
 pub(crate) struct Job<'a, S> {
     pub method: &'a dyn Method<State = S>,
@@ -73,7 +76,7 @@ impl<S: Send> Job<'_, S> {
         indices: impl Iterator<Item = u64> + Send + 'static,
         sink: Option<Sink>,
         mut watch: impl FnMut(&Progress) -> ControlFlow<()>,
-    ) -> Result<(Tally, Option<FailingRun<S>>), Error> {
+    ) -> Result<Worked<S>, Error> {
         let pool = thread_pool(thread_count(self.threads)?, self.stack_bytes)?;
         let is_over = match tally.goal.budget_seconds {
             Some(budget) => tally.findings.spent_seconds >= budget,

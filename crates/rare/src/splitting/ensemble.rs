@@ -7,6 +7,7 @@ use hashbrown::HashMap;
 use headcount_process::{Engine, Plan, Process};
 use rand::{Rng as _, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
+use rayon::prelude::*;
 
 use super::Splitting;
 use super::guide::Guide;
@@ -24,6 +25,12 @@ pub(super) const MAX_COPIES: f64 = 16_384.0;
 const MAX_ARRAYED_AGENTS: f64 = 1e8;
 /// A score leads only if its tail is this many times smaller than that of each before it.
 const HANDICAP: f64 = 2.0;
+/// A stride of this many nanoseconds is worth sharing among threads.
+const SHARED_WORK: f64 = 2e6;
+/// Runs without a limit that outlast the pilots' may take this many steps, which is a few seconds,
+/// and `OVERTIME` times all steps before. Then they are cut off, as they may never end.
+const GRACE_STEPS: u64 = if cfg!(test) { 500 } else { 20_000 };
+const OVERTIME: u64 = 4;
 
 /// All that decides where the copies go.
 #[derive(Clone)]
@@ -32,6 +39,8 @@ pub(super) struct Steering<S> {
     pub size: f64,
     /// No tail below this is worth more copies.
     pub least_tail: f64,
+    /// Whether the count of each state is a score, besides those that are made for the event.
+    pub is_broad: bool,
     pub times: Vec<f64>,
     pub guide: Option<Guide<S>>,
 }
@@ -46,6 +55,7 @@ pub(super) struct Member<R> {
     cell: Cell,
     /// What its last stride cost.
     work: f64,
+    steps: u64,
 }
 
 pub(super) struct Ensemble<'a, P: Plan> {
@@ -60,6 +70,11 @@ pub(super) struct Ensemble<'a, P: Plan> {
     pub copies: Vec<Member<P::Run>>,
     strides: usize,
     legs: usize,
+    /// The steps taken within the steering's times, and after them.
+    steps: [u64; 2],
+    /// Whether other threads may help. It changes no result.
+    pub is_shared: bool,
+    pub was_crowded: bool,
     causes: BTreeMap<Box<str>, f64>,
     unfinished: f64,
 }
@@ -83,6 +98,7 @@ impl<'a, P: Plan> Ensemble<'a, P> {
             parent: 0,
             cell: Cell::default(),
             work: 0.0,
+            steps: 0,
         });
         Ok(Self {
             splitting,
@@ -91,10 +107,13 @@ impl<'a, P: Plan> Ensemble<'a, P> {
             rng,
             population,
             census: Census::new(splitting, population),
-            scores: [(Score::Constant, 0)].into(),
+            scores: [(Score::CONSTANT, 0)].into(),
             pace: Pace::new(root.clock(), root.end(), probe.time(), steering.times.clone()),
             strides: 0,
             legs: 0,
+            steps: [0; 2],
+            is_shared: false,
+            was_crowded: false,
             causes: BTreeMap::new(),
             unfinished: 0.0,
         })
@@ -106,11 +125,24 @@ impl<'a, P: Plan> Ensemble<'a, P> {
             return Ok(false);
         }
         let moment = self.pace.moment(self.strides);
+        let splitting = self.splitting;
+        let carry = |copy: &mut Member<P::Run>| -> Result<(), Halt> {
+            let work = copy.run.work();
+            (copy.fate, copy.steps) = splitting.carry(&mut copy.run, moment, cancel)?;
+            copy.work = (copy.run.work() - work).max(0.0);
+            Ok(())
+        };
+        if self.is_shared && self.copies.iter().map(|copy| copy.work).sum::<f64>() > SHARED_WORK {
+            self.copies.par_iter_mut().try_for_each(carry)?;
+        } else {
+            self.copies.iter_mut().try_for_each(carry)?;
+        }
+        let is_overdue = self.is_overdue();
         self.census.clear();
         for copy in &mut self.copies {
-            let work = copy.run.work();
-            copy.fate = self.splitting.carry(&mut copy.run, moment, cancel)?;
-            copy.work = (copy.run.work() - work).max(0.0);
+            if is_overdue && copy.fate == Fate::Open {
+                copy.fate = Fate::Unfinished;
+            }
             match &copy.fate {
                 Fate::Open => self.census.add(copy.run.counts()),
                 Fate::Met(cause) => *self.causes.entry(cause.clone()).or_default() += copy.weight,
@@ -120,6 +152,14 @@ impl<'a, P: Plan> Ensemble<'a, P> {
         }
         self.legs += self.copies.len();
         Ok(true)
+    }
+
+    /// Counts the last stride's steps, and says whether the open copies are to be cut off.
+    fn is_overdue(&mut self) -> bool {
+        let planned = self.steering.times.len();
+        let is_late = planned > 0 && self.strides >= planned && self.copies[0].run.end().is_none();
+        self.steps[usize::from(is_late)] += self.copies.iter().map(|copy| copy.steps).sum::<u64>();
+        self.steps[1] > GRACE_STEPS + OVERTIME * self.steps[0]
     }
 
     /// Drops the copies that ended, and splits and merges the others. Returns what became of each.
@@ -172,25 +212,37 @@ impl<'a, P: Plan> Ensemble<'a, P> {
         let open = self.copies.iter().enumerate().filter(|(_, copy)| copy.fate == Fate::Open);
         let (indices, weights): (Vec<_>, Vec<_>) = open.map(|(i, copy)| (i, copy.weight)).unzip();
         let Some(&first) = indices.first() else { return Vec::new() };
-        let Steering { size, least_tail, guide, .. } = self.steering;
-        let scores = guide.as_ref().map_or_else(|| self.census.scores(), Guide::scores);
+        let Steering { size, least_tail, is_broad, guide, .. } = self.steering;
+        let scores = guide.as_ref().map_or_else(|| self.census.scores(*is_broad, &weights), Guide::scores);
 
         let mut leads = vec![(0, f64::INFINITY); weights.len()];
         // The copies that are wanted for each unit of weight.
         let mut densities = vec![0.0; weights.len()];
-        for (place, score) in scores.into_iter().enumerate() {
-            let tails = tails(&self.census.values(&score), &weights);
-            let unused = self.scores.len() as u32;
-            let score = *self.scores.entry(score).or_insert(unused);
-            let shares = guide.as_ref().map(|guide| guide.shares(self.strides, place));
-            for ((lead, density), tail) in leads.iter_mut().zip(&mut densities).zip(tails) {
-                if HANDICAP * tail < lead.1 {
-                    *lead = (score, tail);
+        let (mut measured, mut place) = (HashMap::new(), 0);
+        for scores in scores.chunk_by(|a, b| a.gate == b.gate) {
+            let passing = self.census.passing(scores[0].gate.as_ref());
+            let among = |all: &[f64]| passing.iter().map(|&copy| all[copy]).collect::<Vec<_>>();
+            let weights = among(&weights);
+            for score in scores {
+                let shares = guide.as_ref().map(|guide| guide.shares(self.strides, place));
+                place += 1;
+                let values = (measured.entry(&score.measure))
+                    .or_insert_with(|| self.census.values(&score.measure));
+                let is_flat = passing.iter().all(|&copy| values[copy] == values[passing[0]]);
+                if passing.is_empty() || is_flat && shares.is_none() && place > 1 {
+                    continue;
                 }
-                *density = match shares {
-                    Some(shares) => *density + shares.at(depth(tail)) / tail,
-                    None => f64::max(*density, size / tail),
-                };
+                let unused = self.scores.len() as u32;
+                let number = *self.scores.entry(score.clone()).or_insert(unused);
+                for (&copy, tail) in passing.iter().zip(tails(&among(values), &weights)) {
+                    if HANDICAP * tail < leads[copy].1 {
+                        leads[copy] = (number, tail);
+                    }
+                    densities[copy] = match shares {
+                        Some(shares) => densities[copy] + shares.at(depth(tail)) / tail,
+                        None => f64::max(densities[copy], size / tail),
+                    };
+                }
             }
         }
 
@@ -204,6 +256,7 @@ impl<'a, P: Plan> Ensemble<'a, P> {
             .for_each(|density| *density = (*density * scale).min(size / least_tail));
         let room = max_copies(&*self.copies[first].run, self.population);
         let crowding = (wanted(&densities) / room).max(1.0);
+        self.was_crowded |= crowding > 1.0;
         (leads.into_iter().enumerate())
             .map(|(i, (score, tail))| {
                 let target = crowding / densities[i];

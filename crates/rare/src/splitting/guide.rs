@@ -15,7 +15,7 @@ const TIME_SPREAD: f64 = 0.75;
 const FLATTENING: f64 = 0.8;
 /// A score with less of all needs than this is dropped.
 const LEAST_SHARE: f64 = 0.002;
-const MAX_SCORES: usize = 32;
+const MAX_SCORES: usize = 64;
 /// The depths kept beyond the deepest need.
 const MARGIN: usize = 16;
 const LEAST_EFFORT: f64 = 1.0 / 16.0;
@@ -44,12 +44,12 @@ impl Shares<'_> {
 }
 
 impl<S: Clone + Eq + Hash> Guide<S> {
-    /// `None` if the lessons have no needs.
-    pub fn new(lessons: &[Lesson<S>]) -> Option<Self> {
+    /// `None` if the lessons have no needs. `typical` is about what a good pilot finds.
+    pub fn new(lessons: &[Lesson<S>], typical: f64) -> Option<Self> {
         let needs = || {
             lessons.iter().filter(|lesson| lesson.estimate > 0.0).flat_map(|lesson| {
-                // Halfway between pooling, which one lucky pilot would rule, and one vote each.
-                let scale = lesson.estimate.sqrt().recip();
+                // One that found more rests on a few lucky copies, so it gets no more say.
+                let scale = lesson.estimate.max(typical).recip();
                 let needs = lesson.needs.iter().filter(|need| need.amount > 0.0);
                 needs.map(move |need| {
                     let score = &lesson.scores[need.cell.score as usize];
@@ -100,7 +100,7 @@ impl<S: Clone + Eq + Hash> Guide<S> {
     }
 }
 
-/// The constant score, and then the others that have needs, the neediest first.
+/// The constant score, and then the neediest others. Those with a gate come last, as in the pilots.
 fn useful_scores<'a, S: Clone + Eq + Hash + 'a>(
     needs: impl Iterator<Item = (&'a Score<S>, f64)>,
 ) -> Vec<Score<S>> {
@@ -113,10 +113,12 @@ fn useful_scores<'a, S: Clone + Eq + Hash + 'a>(
         sums[place].1 += amount;
     }
     let total: f64 = sums.iter().map(|(_, sum)| sum).sum();
-    sums.retain(|(score, sum)| **score != Score::Constant && *sum >= LEAST_SHARE * total);
+    sums.retain(|(score, sum)| **score != Score::CONSTANT && *sum >= LEAST_SHARE * total);
     sums.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let useful = sums.into_iter().take(MAX_SCORES).map(|(score, _)| score.clone());
-    std::iter::once(Score::Constant).chain(useful).collect()
+    sums.truncate(MAX_SCORES);
+    sums.sort_by_key(|(score, _)| score.gate.is_some());
+    let useful = sums.into_iter().map(|(score, _)| score.clone());
+    std::iter::once(Score::CONSTANT).chain(useful).collect()
 }
 
 /// Spreads each value both ways over the places `gap` apart, fading by `factor` with each.

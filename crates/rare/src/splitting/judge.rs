@@ -34,37 +34,39 @@ impl<P: Plan> Splitting<'_, P> {
         Ok(run)
     }
 
-    /// Takes the run to `moment`, unless its fate is settled first.
+    /// Takes the run to `moment`, unless its fate is settled first. Also counts the steps.
     pub(super) fn carry(
         &self,
         run: &mut P::Run,
         moment: Moment,
         cancel: &Cancel,
-    ) -> Result<Fate, Halt> {
+    ) -> Result<(Fate, u64), Halt> {
+        let mut steps = 0;
         loop {
             if self.event == Event::Failure
                 && let Some(anomaly) = run.anomaly()
             {
-                return Ok(Fate::Met(anomaly.cause.into()));
+                return Ok((Fate::Met(anomaly.cause.into()), steps));
             }
             if run.has_ended() {
-                return self.verdict(run);
+                return Ok((self.verdict(run), steps));
             }
             if run.now() >= moment {
-                return Ok(Fate::Open);
+                return Ok((Fate::Open, steps));
             }
             cancel.check()?;
             run.step_to(moment)?;
+            steps += 1;
         }
     }
 
-    fn verdict(&self, run: &mut P::Run) -> Result<Fate, Halt> {
+    fn verdict(&self, run: &mut P::Run) -> Fate {
         let (cause, is_met) = match &self.event {
             Event::Failure => {
                 let outcome = run.outcome();
                 let passed = self.success.and_then(|test| test(&outcome));
                 match passed.or(outcome.correct.filter(|_| outcome.silent)) {
-                    None if !outcome.silent && !outcome.stopped => return Ok(Fate::Unfinished),
+                    None if !outcome.silent && !outcome.stopped => return Fate::Unfinished,
                     is_right => ("wrong", is_right == Some(false)),
                 }
             }
@@ -78,6 +80,6 @@ impl<P: Plan> Splitting<'_, P> {
                 ("event", run.is_stopped())
             }
         };
-        Ok(if is_met { Fate::Met(cause.into()) } else { Fate::Missed })
+        if is_met { Fate::Met(cause.into()) } else { Fate::Missed }
     }
 }

@@ -18,6 +18,10 @@ const MAX_LEGS: usize = 4_000_000;
 /// The nanoseconds that looking at a copy, ranking it and now and then forking it take.
 const OVERHEAD: f64 = 1000.0;
 
+/// The least Var(h)/h². A copy that is sure to meet the event has none, and must still be kept
+/// from merging with heavy ones.
+const LEAST_SPREAD: f64 = 0.002;
+
 /// One stride of one copy.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Leg {
@@ -43,6 +47,7 @@ pub(super) enum End {
 pub(super) struct Logbook {
     strides: Vec<Vec<Leg>>,
     legs: usize,
+    pub cost: f64,
 }
 
 /// W·sd(h)/√cost in one cell, for the copies that leave one resampling.
@@ -58,11 +63,16 @@ pub(super) struct Lesson<S> {
     pub scores: Vec<Score<S>>,
     pub needs: Vec<Need>,
     pub estimate: f64,
+    /// Whether it wanted more copies than there was room for.
+    pub was_crowded: bool,
+    /// About how many nanoseconds it took, by the cost model.
+    pub cost: f64,
 }
 
 impl Logbook {
     pub fn add(&mut self, legs: Vec<Leg>) {
         self.legs += legs.len();
+        self.cost += legs.iter().map(|leg| OVERHEAD + f64::from(leg.work)).sum::<f64>();
         if self.legs <= MAX_LEGS {
             self.strides.push(legs);
         } else {
@@ -93,7 +103,7 @@ impl Logbook {
                     let spread = pairs().map(|(w, h)| w / weight * (h / mean - 1.0).powi(2));
                     let work = cell.iter().map(|leg| f64::from(leg.work)).sum::<f64>();
                     let cost = OVERHEAD + work / cell.len() as f64;
-                    let amount = weight * mean * (spread.sum::<f64>() / cost).sqrt();
+                    let amount = weight * mean * ((spread.sum::<f64>() + LEAST_SPREAD) / cost).sqrt();
                     needs.push(Need { stride: stride - 1, cell: cell[0].from, amount });
                     means.insert(cell[0].from, mean);
                 }

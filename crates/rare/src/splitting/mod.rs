@@ -26,6 +26,10 @@ mod pilots;
 mod resample;
 mod scores;
 mod tails;
+#[cfg(test)]
+mod tests;
+
+use std::time::Duration;
 
 use headcount_condition::{Condition, Sum};
 use headcount_process::{Outcome, Plan, Settings};
@@ -45,8 +49,8 @@ pub(crate) struct Splitting<'a, P: Plan> {
     pub success: Option<&'a SuccessTest<P::State>>,
     /// Takes the place of the event's own scores.
     pub score: Option<Sum>,
-    /// Whether something else limits the search for an event that no pilot has met yet.
-    pub has_budget: bool,
+    /// How long to look for an event that no pilot has met yet.
+    pub patience: Option<Duration>,
     #[cfg(test)]
     pub fault: Option<Fault>,
 }
@@ -70,7 +74,7 @@ impl<P: Plan> Splitting<'_, P> {
             stop_when: settings.stop_when.clone(),
             success: None,
             score: None,
-            has_budget: false,
+            patience: None,
             #[cfg(test)]
             fault: None,
         }

@@ -3,7 +3,7 @@
 use headcount_process::{Clock, Moment};
 
 /// The share of the copies that one resampling should replace.
-const CHURN: f64 = 0.2;
+const CHURN: f64 = 0.3;
 /// Strides stay above the time so far divided by this, so that a run has a bounded number of them.
 const MAX_STRIDES: f64 = 4096.0;
 /// More strides than this that were far too long cast doubt on the result.
@@ -62,7 +62,8 @@ impl Pace {
         self.hurried > MAX_HURRIED
     }
 
-    fn now(&self) -> f64 {
+    /// The end of the last stride.
+    pub fn now(&self) -> f64 {
         self.times.last().copied().unwrap_or(0.0)
     }
 }

@@ -11,10 +11,33 @@ use crate::Event;
 /// At one time, at most this many states have scores of their own: those that were seen last.
 const MAX_WATCHED_STATES: usize = 48;
 const MAX_ROUTES: usize = 16;
+/// At one time, at most this many scores have a gate: those of the rarest gates.
+const MAX_GATED: usize = 1024;
+
+/// A measure, among all copies or only those that pass a gate.
+///
+/// Gates find what takes two things at once, such as a timer that runs out while news is still
+/// scarce. Most runs with either of the two lack the other.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Score<S> {
+    pub gate: Option<Gate<S>>,
+    pub measure: Measure<S>,
+}
+
+impl<S> Score<S> {
+    pub const CONSTANT: Self = Self { gate: None, measure: Measure::Constant };
+}
+
+/// That a state has agents, or that it has none.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Gate<S> {
+    state: S,
+    is_present: bool,
+}
 
 /// A function of the configuration.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Score<S> {
+pub(super) enum Measure<S> {
     /// The same for all, so that its tail is the weight of the runs that are still going.
     Constant,
     /// The user's.
@@ -114,35 +137,80 @@ impl<'a, P: Plan> Census<'a, P> {
         self.columns.len() - 1
     }
 
-    /// Every score that is worth watching now, those made for the event first.
-    pub fn scores(&mut self) -> Vec<Score<P::State>> {
+    /// The scores that are made for the event and then, if `is_broad`, all others.
+    pub fn scores(&mut self, is_broad: bool, weights: &[f64]) -> Vec<Score<P::State>> {
         self.live.sort_unstable();
+        let measures = self.measures(is_broad);
+        let gates = if is_broad { self.rare_gates(weights) } else { Vec::new() };
+        let gates = &gates[gates.len().saturating_sub(MAX_GATED / measures.len())..];
+        let gates = std::iter::once(None).chain(gates.iter().map(Some));
+        let scores = gates.flat_map(|gate| {
+            measures.iter().cloned().map(move |measure| Score { gate: gate.cloned(), measure })
+        });
+        scores.collect()
+    }
+
+    fn watched(&self) -> impl Iterator<Item = &Column<P::State>> {
         let watched = &self.live[self.live.len().saturating_sub(MAX_WATCHED_STATES)..];
-        let watched = || watched.iter().map(|&place| &self.columns[place]);
+        watched.iter().map(|&place| &self.columns[place])
+    }
+
+    /// The gates that some copies pass, but less than half of their weight; the rarest last.
+    fn rare_gates(&self, weights: &[f64]) -> Vec<Gate<P::State>> {
+        let half = weights.iter().sum::<f64>() / 2.0;
+        let weigh = |copies: Vec<usize>| copies.into_iter().map(|copy| weights[copy]).sum::<f64>();
+        let mut gates = Vec::new();
+        for Column { state, counts, .. } in self.watched() {
+            if counts.len() < self.copies {
+                let is_present = counts.iter().map(|(copy, _)| weights[*copy]).sum::<f64>() < half;
+                let gate = Gate { state: state.clone(), is_present };
+                gates.push((weigh(self.passing(Some(&gate))), gate));
+            }
+        }
+        gates.sort_by(|a, b| b.0.total_cmp(&a.0));
+        gates.into_iter().map(|(_, gate)| gate).collect()
+    }
+
+    /// The copies that pass the gate.
+    pub fn passing(&self, gate: Option<&Gate<P::State>>) -> Vec<usize> {
+        let Some(gate) = gate else { return (0..self.copies).collect() };
+        let counts = self.places.get(&gate.state).map_or(&[][..], |&at| &self.columns[at].counts);
+        let mut present = counts.iter().map(|(copy, _)| *copy).peekable();
+        if gate.is_present {
+            present.collect()
+        } else {
+            (0..self.copies).filter(|copy| present.next_if_eq(copy).is_none()).collect()
+        }
+    }
+
+    fn measures(&self, is_broad: bool) -> Vec<Measure<P::State>> {
         let mut wrong = Vec::new();
-        for output in watched().filter_map(|column| column.output.as_ref()) {
+        for output in self.watched().filter_map(|column| column.output.as_ref()) {
             if Some(output) != self.right.as_ref() && !wrong.contains(output) {
                 wrong.push(output.clone());
             }
         }
         wrong.truncate(MAX_ROUTES);
-        let mut scores = vec![Score::Constant];
+        let mut scores = vec![Measure::Constant];
         let mut last = Vec::new();
         match self.splitting.event {
-            _ if self.splitting.score.is_some() => scores.push(Score::Given),
-            Event::Failure => scores.extend(wrong.into_iter().map(Score::Lead)),
-            Event::SlowerThan(_) => last.extend(wrong.into_iter().map(Score::Tie)),
-            Event::Meets(_) => scores.extend((0..self.routes.len()).map(Score::Nearness)),
+            _ if self.splitting.score.is_some() => scores.push(Measure::Given),
+            Event::Failure => scores.extend(wrong.into_iter().map(Measure::Lead)),
+            Event::SlowerThan(_) => last.extend(wrong.into_iter().map(Measure::Tie)),
+            Event::Meets(_) => scores.extend((0..self.routes.len()).map(Measure::Nearness)),
         }
-        for Column { state, .. } in watched() {
-            scores.extend([Score::More(state.clone()), Score::Fewer(state.clone())]);
+        if !is_broad {
+            return scores;
+        }
+        for Column { state, .. } in self.watched() {
+            scores.extend([Measure::More(state.clone()), Measure::Fewer(state.clone())]);
         }
         scores.append(&mut last);
         scores
     }
 
-    /// The score of each copy.
-    pub fn values(&self, score: &Score<P::State>) -> Vec<f64> {
+    /// The measure of each copy.
+    pub fn values(&self, measure: &Measure<P::State>) -> Vec<f64> {
         let lead = |output: &Output| {
             self.sum(|column| match &column.output {
                 Some(said) if said == output => 1.0,
@@ -150,14 +218,14 @@ impl<'a, P: Plan> Census<'a, P> {
                 _ => 0.0,
             })
         };
-        match score {
-            Score::Constant => vec![0.0; self.copies],
-            Score::Given => self.sum(|column| column.coefficient),
-            Score::Nearness(route) => self.nearness(&self.routes[*route]),
-            Score::Lead(output) => lead(output),
-            Score::Tie(output) => lead(output).into_iter().map(|gap| -gap.abs()).collect(),
-            Score::More(state) => self.sum(|column| f64::from(column.state == *state)),
-            Score::Fewer(state) => self.sum(|column| -f64::from(column.state == *state)),
+        match measure {
+            Measure::Constant => vec![0.0; self.copies],
+            Measure::Given => self.sum(|column| column.coefficient),
+            Measure::Nearness(route) => self.nearness(&self.routes[*route]),
+            Measure::Lead(output) => lead(output),
+            Measure::Tie(output) => lead(output).into_iter().map(|gap| -gap.abs()).collect(),
+            Measure::More(state) => self.sum(|column| f64::from(column.state == *state)),
+            Measure::Fewer(state) => self.sum(|column| -f64::from(column.state == *state)),
         }
     }
 
