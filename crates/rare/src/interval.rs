@@ -91,3 +91,43 @@ pub(crate) fn disagreement(interval: &Interval, rivals: &[f64]) -> Option<String
         )
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_xoshiro::Xoshiro256PlusPlus as Rng;
+
+    use super::*;
+
+    #[test]
+    fn intervals_cover_skewed_laws() {
+        let mut rng = Rng::seed_from_u64(1);
+        // Products of factors that are uniform on 0 to 2 have mean 1, and grow ever more skewed.
+        for (factors, count) in [(1, 24), (2, 48), (4, 200)] {
+            let intervals = (0..2000).filter_map(|_| {
+                let mut draw = || (0..factors).map(|_| 2.0 * rng.random::<f64>()).product::<f64>();
+                Interval::of(&(0..count).map(|_| draw() / 1e3).collect::<Vec<f64>>()).ok()
+            });
+            let holds: Vec<_> =
+                (intervals.map(|one| (one.low..one.high).contains(&1e-3))).collect();
+            let share = holds.iter().filter(|holds| **holds).count() as f64 / holds.len() as f64;
+            assert!(holds.len() > 1000 && (0.93..0.995).contains(&share), "{factors}: {share}");
+        }
+    }
+
+    #[test]
+    fn few_replicas_or_few_carriers_give_no_interval() {
+        assert!(Interval::of(&[0.1; 23]).unwrap_err().contains("needs 24"));
+        assert!(Interval::of(&[0.0; 24]).unwrap_err().contains("none of 24"));
+        let lopsided = [vec![1e-9; 1000], vec![1e-3; 3]].concat();
+        assert!(Interval::of(&lopsided).unwrap_err().contains("about 3 of 1003"));
+    }
+
+    #[test]
+    fn only_rivals_far_above_the_interval_speak_against_it() {
+        let interval = Interval::of(&[1e-9; 24]).unwrap();
+        let objects = |rivals: &[f64]| disagreement(&interval, rivals).is_some();
+        assert!(!objects(&[]) && !objects(&[0.0, 1e-12, 1e-9, 2e-8]));
+        assert!(objects(&[0.0, 1e-9, 8e-9, 2e-8]) && objects(&[0.0, 0.0, 0.0, 1e-6]));
+    }
+}

@@ -10,7 +10,7 @@ use headcount_trials::{Point, Shard, Subject, Trials};
 
 use crate::file::{Header, Sink};
 use crate::runner::{Job, Worked};
-use crate::splitting::Splitting;
+use crate::splitting::{Memory, Splitting};
 use crate::tally::{Findings, Tally};
 use crate::{Error, Event, FailingRun, Goal, Method, Progress, Question, ReplicaFile, Summary};
 
@@ -28,6 +28,7 @@ pub struct Rare<P: Subject> {
     score: Option<Sum>,
     /// A method that knows this protocol better. It gives way to a score or a test of success.
     pub(crate) special: Option<Box<dyn Method<State = P::State>>>,
+    memory: Memory<P::State>,
     seed: u64,
     goal: Goal,
     shard: Shard,
@@ -67,6 +68,7 @@ impl<P: Subject> Rare<P> {
             event,
             score: None,
             special: None,
+            memory: Memory::default(),
             seed: 0,
             goal: Goal::default(),
             shard: Shard::default(),
@@ -79,7 +81,7 @@ impl<P: Subject> Rare<P> {
     /// Steers by this sum, which should rise towards the event, in place of the event's own score.
     #[must_use]
     pub fn score(mut self, score: Sum) -> Self {
-        self.score = Some(score);
+        (self.score, self.memory) = (Some(score), Memory::default());
         self
     }
 
@@ -138,7 +140,7 @@ impl<P: Subject> Rare<P> {
         watch: impl FnMut(&Progress) -> ControlFlow<()>,
     ) -> Result<Measurement<P::State>, Error> {
         let tally = self.tally(Findings::default());
-        Ok(self.measurement(self.work(tally, self.shard.indices(), None, watch)?))
+        Ok(self.measurement(self.work(tally, self.shard.indices(), None, None, watch)?))
     }
 
     /// Starts the experiment with these points in `file`, or goes on with it.
@@ -158,12 +160,9 @@ impl<P: Subject> Rare<P> {
         watch: impl FnMut(&Progress) -> ControlFlow<()>,
     ) -> Result<Measurement<P::State>, Error> {
         let (stored, sink) = file.resume(&self.header(vec![self.point().clone()]))?;
-        Ok(self.measurement(self.work(
-            self.tally(stored),
-            self.shard.indices(),
-            Some(sink),
-            watch,
-        )?))
+        let worked =
+            self.work(self.tally(stored), self.shard.indices(), Some(sink), None, watch)?;
+        Ok(self.measurement(worked))
     }
 
     /// The pilots and the replicas with these indices, of which only a budget may leave any out.
@@ -175,7 +174,14 @@ impl<P: Subject> Rare<P> {
     ) -> Result<Findings, Error> {
         let goal = Goal { error: None, replicas: Some(indices.end), ..self.goal };
         let tally = Tally::new(Findings::default(), goal, indices.clone());
-        Ok(self.work(tally, indices, None, watch)?.0.findings)
+        Ok(self.work(tally, indices, None, Some(&self.memory), watch)?.0.findings)
+    }
+
+    /// Stores what `file` lacks of a result of [`run_range`](Self::run_range), and returns all that
+    /// it then holds of this point.
+    #[doc(hidden)]
+    pub fn store(&self, file: &mut ReplicaFile, more: Findings) -> Result<Findings, Error> {
+        file.add(&self.header(vec![self.point().clone()]), more)
     }
 
     /// What these results of [`run_range`](Self::run_range) say, up to the goal or the first gap.
@@ -189,6 +195,7 @@ impl<P: Subject> Rare<P> {
         tally: Tally,
         indices: impl Iterator<Item = u64> + Send + 'static,
         sink: Option<Sink>,
+        memory: Option<&Memory<P::State>>,
         watch: impl FnMut(&Progress) -> ControlFlow<()>,
     ) -> Result<Worked<P::State>, Error> {
         self.goal.check()?;
@@ -196,10 +203,12 @@ impl<P: Subject> Rare<P> {
         let splitting = Splitting {
             success: self.trials.success_test(),
             score: self.score.clone(),
+            memory,
             patience: self.goal.budget_seconds.is_none().then_some(PATIENCE),
             ..Splitting::new(subject.prepare(settings)?, self.event.clone(), settings)
         };
-        let special = self.special.as_deref().filter(|_| self.score.is_none() && splitting.success.is_none());
+        let special =
+            self.special.as_deref().filter(|_| self.score.is_none() && splitting.success.is_none());
         let job = Job {
             method: special.unwrap_or(&splitting),
             seeds: Seeds::new(self.seed, self.point()),

@@ -149,7 +149,8 @@ fn trusted_interval<'a>(
         _ => "",
     };
     if estimates.is_empty() && pilots.clone().next().is_none() {
-        return Err(format!("the pilots, which look for the event, did not finish{advice}"));
+        let limit = if advice.is_empty() { "" } else { " or, if runs never end, a time limit" };
+        return Err(format!("the pilots, which look for the event, did not finish{advice}{limit}"));
     }
     let interval = Interval::of(estimates).map_err(|reason| reason + advice)?;
     let rivals: Vec<_> = pilots.flat_map(|pilots| &pilots.rivals).copied().collect();

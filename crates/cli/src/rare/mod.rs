@@ -95,8 +95,8 @@ fn run_all(
     summaries: &mut Vec<Summary>,
 ) -> Result<()> {
     for (rare, number) in points.iter().zip(1..) {
-        let may_never_end = !rare.point().given.contains_key("--slower-than");
-        let mut bar = PointBar::new(rare.point(), number, points.len(), may_never_end);
+        // No reminder: the search for the event says so itself if runs do not end.
+        let mut bar = PointBar::new(rare.point(), number, points.len(), false);
         let watch = |progress: &Progress| {
             bar.show(progress.fraction, progress.replicas, &progress.to_string());
             interrupt.flow()

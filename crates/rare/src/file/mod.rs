@@ -7,7 +7,7 @@ use std::path::Path;
 
 use hashbrown::HashMap;
 use headcount_trials::Point;
-use headcount_trials::shared::{Journal, difference};
+use headcount_trials::shared::{Journal, Seeds, difference};
 
 use crate::Error;
 use crate::tally::Findings;
@@ -87,6 +87,30 @@ impl ReplicaFile {
             return Err(self.journal.fault(fault).into());
         };
         Ok((findings, Sink { file: self, point: place }))
+    }
+
+    /// Stores what is new in `more`, and returns all that is stored. The point can still be resumed.
+    pub(crate) fn add(&mut self, wanted: &Header, more: Findings) -> Result<Findings, Error> {
+        let (mut stored, mut sink) = self.resume(wanted)?;
+        let (point, Findings { pilots, unreached, replicas, spent_seconds }) =
+            (&wanted.points[0], more);
+        let seeds = Seeds::new(wanted.seed, point);
+        let pilots = pilots.filter(|pilots| stored.pilots.as_ref() != Some(pilots));
+        let mut entries = Vec::new();
+        if pilots.is_some() || spent_seconds > stored.spent_seconds {
+            entries.push(Entry { pilots, unreached, ..Entry::default() });
+        }
+        let new = replicas.into_iter().filter(|(index, _)| !stored.replicas.contains_key(index));
+        entries.extend(new.map(|(index, one)| Entry::of_replica(index, seeds.of(index), one)));
+        for mut entry in entries {
+            entry.spent_seconds = spent_seconds;
+            sink.store(&mut entry)?;
+            stored.absorb(entry.into());
+        }
+        sink.sync()?;
+        let place = sink.point;
+        self.points.insert(point.identity(), (place, stored.clone()));
+        Ok(stored)
     }
 }
 

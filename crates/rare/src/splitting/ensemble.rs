@@ -213,7 +213,8 @@ impl<'a, P: Plan> Ensemble<'a, P> {
         let (indices, weights): (Vec<_>, Vec<_>) = open.map(|(i, copy)| (i, copy.weight)).unzip();
         let Some(&first) = indices.first() else { return Vec::new() };
         let Steering { size, least_tail, is_broad, guide, .. } = self.steering;
-        let scores = guide.as_ref().map_or_else(|| self.census.scores(*is_broad, &weights), Guide::scores);
+        let scores =
+            guide.as_ref().map_or_else(|| self.census.scores(*is_broad, &weights), Guide::scores);
 
         let mut leads = vec![(0, f64::INFINITY); weights.len()];
         // The copies that are wanted for each unit of weight.

@@ -103,7 +103,8 @@ impl Logbook {
                     let spread = pairs().map(|(w, h)| w / weight * (h / mean - 1.0).powi(2));
                     let work = cell.iter().map(|leg| f64::from(leg.work)).sum::<f64>();
                     let cost = OVERHEAD + work / cell.len() as f64;
-                    let amount = weight * mean * ((spread.sum::<f64>() + LEAST_SPREAD) / cost).sqrt();
+                    let amount =
+                        weight * mean * ((spread.sum::<f64>() + LEAST_SPREAD) / cost).sqrt();
                     needs.push(Need { stride: stride - 1, cell: cell[0].from, amount });
                     means.insert(cell[0].from, mean);
                 }

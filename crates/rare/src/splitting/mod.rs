@@ -29,6 +29,7 @@ mod tails;
 #[cfg(test)]
 mod tests;
 
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use headcount_condition::{Condition, Sum};
@@ -51,8 +52,18 @@ pub(crate) struct Splitting<'a, P: Plan> {
     pub score: Option<Sum>,
     /// How long to look for an event that no pilot has met yet.
     pub patience: Option<Duration>,
+    pub memory: Option<&'a Memory<P::State>>,
     #[cfg(test)]
     pub fault: Option<Fault>,
+}
+
+/// The last tuning, with its seed, so that a cluster's worker tunes once for all of its tasks.
+pub(crate) struct Memory<S>(Mutex<Option<(u64, Steering<S>, Pilots)>>);
+
+impl<S> Default for Memory<S> {
+    fn default() -> Self {
+        Self(Mutex::new(None))
+    }
 }
 
 /// Deliberately biased variants, which the tests must reject.
@@ -75,6 +86,7 @@ impl<P: Plan> Splitting<'_, P> {
             success: None,
             score: None,
             patience: None,
+            memory: None,
             #[cfg(test)]
             fault: None,
         }
@@ -91,7 +103,14 @@ impl<P: Plan> Method for Splitting<'_, P> {
     type State = P::State;
 
     fn tune(&self, seed: u64, cancel: &Cancel) -> Result<Box<dyn Sampler<P::State> + '_>, Halt> {
-        let (steering, pilots) = pilots::tune(self, seed, cancel)?;
+        let unshared = Memory::default();
+        let memory = self.memory.unwrap_or(&unshared);
+        let mut last = memory.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let (steering, pilots) = match last.take() {
+            Some((old_seed, steering, pilots)) if old_seed == seed => (steering, pilots),
+            _ => pilots::tune(self, seed, cancel)?,
+        };
+        *last = Some((seed, steering.clone(), pilots.clone()));
         Ok(Box::new(Tuned { splitting: self, steering, pilots }))
     }
 }

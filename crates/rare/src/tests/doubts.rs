@@ -1,0 +1,49 @@
+//! Where no figure can be trusted, none is given.
+
+use std::ops::ControlFlow;
+use std::time::Duration;
+
+use super::Case;
+use crate::{Ending, Goal, Summary};
+
+const BLINKER: &str = "init A=1, B=1\nA + B -> B + A\nstates C";
+
+#[track_caller]
+fn assert_doubts(summary: &Summary, ending: Ending, reason: &str) {
+    let rate = &summary.failure_rate;
+    assert_eq!((summary.reliable, rate.low, rate.high), (false, 0.0, 1.0));
+    assert_eq!(summary.ended_by, ending);
+    assert!(summary.doubt.as_ref().unwrap().contains(reason), "{:?}", summary.doubt);
+}
+
+#[test]
+fn an_impossible_event_is_given_up() {
+    let case = Case::text("init A=2\nA + A -> A + B");
+    let summary = case.clone().meets("A = 0").rare().run().unwrap().summary;
+    assert_doubts(&summary, Ending::GivingUp, "may be impossible");
+    assert_doubts(&case.rare().run().unwrap().summary, Ending::GivingUp, "no answer is expected");
+}
+
+#[test]
+fn too_few_replicas_give_an_estimate_but_no_interval() {
+    let summary = Case::rumour(3).rare().goal(Goal::replicas(5)).run().unwrap().summary;
+    assert_doubts(&summary, Ending::Replicas, "needs 24 replicas");
+    assert!(summary.failure_rate.estimate > 0.0);
+}
+
+#[test]
+fn a_budget_or_the_caller_ends_runs_that_never_do() {
+    let rare = || Case::text(BLINKER).meets("C >= 1").rare();
+    let goal = Goal::default().or_budget(Duration::from_millis(30));
+    assert_doubts(&rare().goal(goal).run().unwrap().summary, Ending::Budget, "never end");
+    let summary = rare().run_watched(|_| ControlFlow::Break(())).unwrap().summary;
+    assert_doubts(&summary, Ending::Interruption, "did not finish");
+}
+
+#[test]
+fn runs_that_are_cut_off_raise_the_upper_bound() {
+    let case = Case::rumour(3);
+    let summary = case.clone().until("2").rare().run().unwrap().summary;
+    assert!(summary.unfinished > 0.5 && summary.failure_rate.high > summary.unfinished);
+    assert!(summary.failure_rate.estimate < case.verified());
+}
