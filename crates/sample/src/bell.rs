@@ -20,9 +20,9 @@ use super::stirling::{entropy, remainder};
 use super::{Rng, exponential, unit_from};
 
 /// The envelope's standard deviation exceeds the law's by this much.
-const WIDENING: f64 = 0.75;
+pub(super) const WIDENING: f64 = 0.75;
 /// The envelope is raised by this over the standard deviation, in logarithms.
-const LIFT: f64 = 0.1;
+pub(super) const LIFT: f64 = 0.1;
 const TAIL_START: f64 = 3.0;
 const TAIL_RATE: f64 = 2.0;
 /// Of 2048 proposals, this many come from the tails.
@@ -45,6 +45,33 @@ pub(super) struct Bell {
 /// One cell at a proposed value: its `y`, its direction, and its count.
 pub(super) type Cell = (f64, f64, u64);
 
+/// A point under the envelope: its deviations from the centre, minus the logarithm of the envelope
+/// there, and its share of that height.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Proposal {
+    pub z: f64,
+    pub depth: f64,
+    pub u: f64,
+}
+
+impl Proposal {
+    #[inline(always)]
+    pub(super) fn draw(rng: &mut Rng) -> Self {
+        loop {
+            let bits = rng.next_u64();
+            let u = unit_from(bits);
+            if bits & 2047 < TAIL_SHARE {
+                let (z, depth) = tail(rng, bits & 1 == 0);
+                return Self { z, depth, u };
+            }
+            let z: f64 = StandardNormal.sample(rng);
+            if z.abs() <= TAIL_START {
+                return Self { z, depth: 0.5 * z * z, u };
+            }
+        }
+    }
+}
+
 impl Bell {
     #[inline(always)]
     pub(super) fn sample<const N: usize>(
@@ -52,51 +79,50 @@ impl Bell {
         rng: &mut Rng,
         cells: impl Fn(u64) -> [Cell; N],
     ) -> u64 {
+        let first = Proposal::draw(rng);
+        self.sample_from(first, rng, cells)
+    }
+
+    /// The same, if the first proposal is drawn already.
+    #[inline(always)]
+    pub(super) fn sample_from<const N: usize>(
+        &self,
+        mut proposal: Proposal,
+        rng: &mut Rng,
+        cells: impl Fn(u64) -> [Cell; N],
+    ) -> u64 {
         let (deviation, h) = (self.variance.sqrt(), 1.0 / self.variance);
         let lift = h * (LIFT * deviation + 1.0 / 12.0);
         loop {
-            let bits = rng.next_u64();
-            let (z, depth) = if bits & 2047 >= TAIL_SHARE {
-                let z: f64 = StandardNormal.sample(rng);
-                if z.abs() > TAIL_START {
-                    continue;
-                }
-                (z, 0.5 * z * z)
-            } else {
-                tail(rng, bits & 1 == 0)
-            };
+            let Proposal { z, depth, u } = proposal;
             let position = self.centre + (deviation + WIDENING) * z;
             let k = position as i64;
-            if position < 0.0 || k as u64 > self.max {
-                continue;
-            }
-            let delta = k as f64 - (self.centre - 0.5);
-            let (u, offset) = (unit_from(bits), depth - lift);
+            let (delta, offset) = (k as f64 - (self.centre - 0.5), depth - lift);
             let slope = h * delta;
-            if slope.abs() <= 0.5 {
+            let is_under = || u.ln() < offset + log_mass(&cells(k as u64), delta);
+            let is_accepted = if position < 0.0 || k as u64 > self.max {
+                false
+            } else if slope.abs() <= 0.5 {
                 let square = slope * delta;
                 let cubic = offset + square * (slope * self.skew * (1.0 / 6.0) - 0.5);
                 let (low, high) = (cubic - square * slope * slope * 0.125, cubic + h / 12.0);
-                // 1 + x <= exp(x) <= 1 / (1 - x).
-                if u < 1.0 + low {
-                    return k as u64;
-                }
-                if u * (1.0 - high) > 1.0 {
-                    continue;
-                }
-                let log_u = u.ln();
-                if log_u < low {
-                    return k as u64;
-                }
-                if log_u > high {
-                    continue;
-                }
-            }
-            if u.ln() < offset + log_mass(&cells(k as u64), delta) {
+                u < exp_from_below(low)
+                    || u * exp_from_below(-high) <= 1.0 && (u.ln() < low || is_under())
+            } else {
+                is_under()
+            };
+            if is_accepted {
                 return k as u64;
             }
+            proposal = Proposal::draw(rng);
         }
     }
+}
+
+/// Taylor's cubic, which is never above `exp(x)`.
+#[inline(always)]
+pub(super) fn exp_from_below(x: f64) -> f64 {
+    (1.0 + x) + (x * x) * (0.5 + x * (1.0 / 6.0))
 }
 
 #[cold]

@@ -1,4 +1,4 @@
-//! The geometric law, for success probabilities down to 10^-30.
+//! The geometric law, for success probabilities however small.
 
 use rand::RngExt;
 
@@ -8,6 +8,7 @@ use super::{Rng, exponential, unit};
 const FINE_RATE: f64 = 1.0 / (1u64 << 36) as f64;
 
 /// The number of failures before the first success, if each try succeeds with probability `p > 0`.
+/// It saturates at `u128::MAX`.
 #[inline]
 pub fn geometric(rng: &mut Rng, p: f64) -> u128 {
     if p >= 1.0 {
@@ -28,12 +29,12 @@ pub fn geometric(rng: &mut Rng, p: f64) -> u128 {
 /// Whole blocks and the rest within a block are independent, as the law has no memory.
 #[cold]
 fn in_blocks(rng: &mut Rng, rate: f64) -> u128 {
-    let bits = (-rate.log2()) as u32 - 16;
+    let bits = (-rate.log2()).min(116.0) as u32 - 16;
     let blocks = (exponential(rng) / (rate * f64::from(bits).exp2())) as u128;
     loop {
         let rest = rng.random::<u128>() >> (128 - bits);
         if unit(rng) < (-rate * rest as f64).exp() {
-            return (blocks << bits) + rest;
+            return blocks.saturating_mul(1 << bits).saturating_add(rest);
         }
     }
 }

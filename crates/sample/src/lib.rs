@@ -7,6 +7,7 @@ mod bell;
 mod binomial;
 mod geometric;
 mod hypergeometric;
+mod lanes;
 mod poisson;
 mod stirling;
 #[cfg(test)]
@@ -15,6 +16,7 @@ mod tests;
 pub use binomial::binomial;
 pub use geometric::geometric;
 pub use hypergeometric::hypergeometric;
+pub use lanes::{LANES, deal_in_lanes};
 pub use poisson::poisson;
 use rand::Rng as _;
 use rand_distr::{Distribution, Exp1};
@@ -71,9 +73,14 @@ fn count_up(
     ratio: impl Fn(f64) -> f64,
 ) -> u64 {
     let mut u = unit(rng);
-    // P(0) >= 1 - mean, which spares most draws with a tiny mean the cost of P(0).
+    // 1 - mean <= P(0) <= 1 - mean + mean²/2, and P(0) + P(1) >= 1 - mean²/2. That spares most
+    // draws with a small mean the cost of P(0).
     if u < 1.0 - mean {
         return 0;
+    }
+    let pairs = 0.5 * mean * mean;
+    if u >= 1.0 - mean + pairs && u < 1.0 - pairs {
+        return 1;
     }
     let zero = zero();
     loop {

@@ -2,7 +2,8 @@
 
 use std::sync::LazyLock;
 
-const TABULATED: usize = 128;
+/// From here on, the remainder is a short series.
+pub(super) const TABULATED: usize = 128;
 
 /// `ln k!` minus its estimate `y ln y - y + ln(2π)/2` at `y = k + 1/2`. It lies in
 /// `(-1/(24y), 0)`.
@@ -23,7 +24,12 @@ pub(super) fn remainder(k: u64) -> f64 {
 
 #[inline]
 fn series(k: u64) -> f64 {
-    let inverse = 1.0 / (super::real(k) + 0.5);
+    series_at(1.0 / (super::real(k) + 0.5))
+}
+
+/// The remainder for `1 / (k + 1/2)`, if `k` is not tabulated.
+#[inline(always)]
+pub(super) fn series_at(inverse: f64) -> f64 {
     let square = inverse * inverse;
     inverse * (-1.0 / 24.0 + square * (7.0 / 2880.0 - square * (31.0 / 40320.0)))
 }

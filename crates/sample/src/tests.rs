@@ -7,7 +7,7 @@ use rand::SeedableRng;
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::hypergeometric::chance_of_none;
-use super::{Rng, binomial, geometric, hypergeometric, poisson};
+use super::{LANES, Rng, binomial, deal_in_lanes, geometric, hypergeometric, poisson};
 use headcount_testing::chi_square::{SIGNIFICANCE, against_law, histogram};
 
 const SAMPLES: usize = 400_000;
@@ -22,10 +22,11 @@ fn p_value(law: &Unimodal, draw: impl Fn(&mut Rng) -> u64) -> f64 {
     law.p_value((0..SAMPLES).map(|_| draw(&mut rng)))
 }
 
-fn against_hypergeometric(
-    (total, marked, drawn): (u64, u64, u64),
-    draw: impl Fn(&mut Rng) -> u64,
-) -> f64 {
+fn against_hypergeometric(case: (u64, u64, u64), draw: impl Fn(&mut Rng) -> u64) -> f64 {
+    p_value(&hypergeometric_law(case), draw)
+}
+
+fn hypergeometric_law((total, marked, drawn): (u64, u64, u64)) -> Unimodal {
     let (p, r) = (marked as f64 / total as f64, drawn as f64 / total as f64);
     let mean = p * drawn as f64;
     let ratio = |k| {
@@ -33,35 +34,75 @@ fn against_hypergeometric(
             / ((k + 1) as f64 * (total + k + 1 - marked - drawn) as f64)
     };
     let range = ((marked + drawn).saturating_sub(total), marked.min(drawn));
-    p_value(&Unimodal::new(range, mean, (mean * (1.0 - p) * (1.0 - r)).sqrt(), ratio), draw)
+    Unimodal::new(range, mean, (mean * (1.0 - p) * (1.0 - r)).sqrt(), ratio)
+}
+
+const HUGE: u64 = 1_000_000_000_000_000;
+/// All items, the marked ones, and those drawn.
+const URNS: [(u64, u64, u64); 28] = [
+    (2, 1, 1),
+    (5, 4, 3),
+    (10, 7, 9),
+    (40, 20, 20),
+    (45, 21, 21),
+    (100, 50, 49),
+    (100, 80, 70),
+    (1000, 99, 100),
+    (1000, 101, 100),
+    (10_000, 700, 9000),
+    (1_000_000, 5000, 3000),
+    (1 << 39, 1 << 38, 1000),
+    (1 << 40, 1 << 39, 1 << 38),
+    (HUGE, 3, HUGE / 2),
+    (HUGE, 25, HUGE / 3),
+    (HUGE, 10_000_000, 2_000_000),
+    (HUGE, 90_000_000, 100_000_000),
+    (HUGE, 110_000_000, 100_000_000),
+    (HUGE, HUGE - 1_000_000_000, HUGE - 50_000_000),
+    (HUGE, HUGE / 2, HUGE / 2),
+    (5_277_655_813_324_800, 527_765_581_332_480, 52_776_558_133_248),
+    (400, 100, 62),
+    (400, 130, 130),
+    (1_000_000, 1000, 15_900),
+    (1_000_000, 1000, 16_100),
+    (1_000_000, 10, 9000),
+    (1_000_000, 300, 1000),
+    (100_000, 30_000, 21),
+];
+
+#[test]
+fn lanes_follow_their_laws_side_by_side() {
+    // The windows overlap, so that each method has the others as neighbours.
+    for cases in URNS.windows(LANES).step_by(4) {
+        let lanes =
+            |part: fn(&(u64, u64, u64)) -> u64| std::array::from_fn(|l| part(&cases[l]) as f64);
+        let (mut rng, mut taken) = (Rng::seed_from_u64(1), vec![[0.0; LANES]; SAMPLES]);
+        for taken in taken.chunks_mut(1) {
+            let (total, mut marked, drawn) = (lanes(|c| c.0), lanes(|c| c.1), lanes(|c| c.2));
+            deal_in_lanes(&mut rng, &mut marked, LANES, total, drawn, taken);
+        }
+        for (lane, &case) in cases.iter().enumerate() {
+            let draws = || taken.iter().map(|taken| taken[lane] as u64);
+            let p = hypergeometric_law(case).p_value(draws());
+            assert!(p > SIGNIFICANCE, "{case:?}: p = {p}");
+            if case.0 == 1_000_000 && case.1 == 1000 {
+                let hasty = hypergeometric_law((case.0, case.1, case.2 + case.2 / 200));
+                assert!(hasty.p_value(draws()) < SIGNIFICANCE, "{case:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_lanes_exponential_is_right_to_fifteen_digits() {
+    for x in (0..6000).map(|i| f64::from(i) * -0.01) {
+        assert!((super::lanes::exp(x) / x.exp() - 1.0).abs() < 1e-15, "{x}");
+    }
 }
 
 #[test]
 fn hypergeometric_draws_follow_their_law() {
-    const HUGE: u64 = 1_000_000_000_000_000;
-    for case in [
-        (2, 1, 1),
-        (5, 4, 3),
-        (10, 7, 9),
-        (40, 20, 20),
-        (45, 21, 21),
-        (100, 50, 49),
-        (100, 80, 70),
-        (1000, 99, 100),
-        (1000, 101, 100),
-        (10_000, 700, 9000),
-        (1_000_000, 5000, 3000),
-        (1 << 39, 1 << 38, 1000),
-        (1 << 40, 1 << 39, 1 << 38),
-        (HUGE, 3, HUGE / 2),
-        (HUGE, 25, HUGE / 3),
-        (HUGE, 10_000_000, 2_000_000),
-        (HUGE, 90_000_000, 100_000_000),
-        (HUGE, 110_000_000, 100_000_000),
-        (HUGE, HUGE - 1_000_000_000, HUGE - 50_000_000),
-        (HUGE, HUGE / 2, HUGE / 2),
-        (5_277_655_813_324_800, 527_765_581_332_480, 52_776_558_133_248),
-    ] {
+    for case in URNS {
         let p = against_hypergeometric(case, |rng| hypergeometric(rng, case.0, case.1, case.2));
         assert!(p > SIGNIFICANCE, "{case:?}: p = {p}");
     }
@@ -134,8 +175,10 @@ fn the_usual_approximations_are_rejected() {
 #[test]
 fn the_chance_of_no_marked_item_is_right_to_twelve_digits() {
     for (total, many, few) in [
-        (45, 21, 21),
+        (40, 2, 1),
+        (60, 27, 21),
         (200, 60, 30),
+        (10_000, 100, 3),
         (10_000, 400, 200),
         (1 << 50, 1 << 48, 30),
         (1 << 50, 1 << 37, 50_000),
@@ -160,6 +203,11 @@ fn geometric_draws_follow_their_law() {
         assert!(p > SIGNIFICANCE, "{chance}: p = {p}");
     }
     assert!(against_geometric(0.2, |rng| geometric(rng, 1.0 - (-0.2f64).exp())) < SIGNIFICANCE);
+}
+
+#[test]
+fn a_wait_beyond_128_bits_saturates() {
+    assert_eq!(geometric(&mut Rng::seed_from_u64(1), 1e-60), u128::MAX);
 }
 
 #[test]
