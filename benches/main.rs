@@ -1,11 +1,12 @@
 //! `cargo bench --bench headcount [FILTER]` runs the groups
-//! `samplers`, `engines`, `networks`, `parity-stages` and `trials`.
+//! `samplers`, `engines`, `workloads`, `networks`, `parity-stages` and `trials`.
 
 mod engines;
 mod networks;
 mod samplers;
 mod stages;
 mod trials;
+mod workloads;
 
 use std::time::Duration;
 
@@ -20,6 +21,7 @@ fn main() {
         .configure_from_args();
     samplers::bench(&mut criterion);
     engines::bench(&mut criterion);
+    workloads::bench(&mut criterion);
     networks::bench(&mut criterion);
     stages::bench(&mut criterion);
     trials::bench(&mut criterion);

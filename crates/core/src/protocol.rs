@@ -89,6 +89,12 @@ pub trait Protocol: Send + Sync {
     fn with_cargo(&self, stripped: &Self::State, _owner: &Self::State) -> Self::State {
         stripped.clone()
     }
+
+    /// How many rules it looks up in a list, which makes compiling as many pairs cheap.
+    #[doc(hidden)]
+    fn listed_rules(&self) -> usize {
+        0
+    }
 }
 
 /// The result of one interaction. States come in the order initiator, responder.
@@ -223,6 +229,9 @@ macro_rules! forward_protocol {
             }
             fn with_cargo(&self, stripped: &P::State, owner: &P::State) -> P::State {
                 (**self).with_cargo(stripped, owner)
+            }
+            fn listed_rules(&self) -> usize {
+                (**self).listed_rules()
             }
         }
     )*};

@@ -135,6 +135,10 @@ impl Protocol for AnyProtocol {
         each_kind!(self.kind, p => p.fields(&Own::of(state)))
     }
 
+    fn listed_rules(&self) -> usize {
+        each_kind!(self.kind, p => p.listed_rules())
+    }
+
     fn without_cargo(&self, state: &State) -> Option<State> {
         each_kind!(self.kind, p => p.without_cargo(&Own::of(state)).map(Own::wrap))
     }

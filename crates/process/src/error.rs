@@ -25,8 +25,8 @@ pub enum Error {
     AgentArrayTooLarge(u64),
     /// This many states have agents at once.
     #[error(
-        "{0} states have agents at once, and a table holds at most {MAX_LIVE_STATES}; use fewer \
-         states, or at most {MAX_AGENT_ARRAY} agents with the engine auto or agents"
+        "{0} states have agents at once, and the limit is {MAX_LIVE_STATES}; use fewer states, or \
+         at most {MAX_AGENT_ARRAY} agents"
     )]
     TooManyLiveStates(usize),
     /// The checkpoint does not belong to this simulation.

@@ -22,5 +22,5 @@ pub use time::Time;
 /// The most agents that [`Engine::Agents`] takes. Each needs one to four bytes.
 pub const MAX_AGENT_ARRAY: u64 = 1_000_000_000;
 
-/// The most states that may have agents at once, in every engine but [`Engine::Agents`].
-pub const MAX_LIVE_STATES: usize = 4096;
+/// The most states that may have agents at once, among more than [`MAX_AGENT_ARRAY`] agents.
+pub const MAX_LIVE_STATES: usize = 1_000_000;

@@ -16,4 +16,6 @@ pub struct Settings {
     pub stop_at_anomaly: bool,
     /// A run ends at the first change after which this holds.
     pub stop_when: Option<Condition>,
+    /// The most threads that one run may use; 0 means 1. The result does not depend on it.
+    pub threads: usize,
 }

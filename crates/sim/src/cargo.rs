@@ -58,6 +58,9 @@ impl Chain<'_> {
         }
         self.counts.fill(0);
         self.load_urn(&mut everyone);
+        let mut held = std::mem::take(&mut self.held);
+        self.load_urn(&mut held);
+        self.held = held;
         for (group, count) in everyone.iter() {
             self.add(group.slot, count);
         }

@@ -2,13 +2,14 @@
 
 use std::cmp::Reverse;
 
-use headcount_core::table::{Activity, Rule, Slot, Space, Table};
+use headcount_core::table::{Activity, Entry, Rule, Slot, Space, Table};
 use rand::SeedableRng;
 
 use crate::sample::{Rng, unit};
 use crate::tuning::Tuned;
+use crate::urn::Urn;
 use crate::watcher::Watcher;
-use crate::{Anomaly, Error};
+use crate::{Anomaly, Error, MAX_AGENT_ARRAY, MAX_LIVE_STATES};
 
 /// What one interaction did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -18,6 +19,14 @@ pub(crate) enum Mark {
     Signal(&'static str),
 }
 
+impl Mark {
+    /// For a plain entry.
+    #[inline(always)]
+    pub fn of(entry: Entry) -> Self {
+        if entry.changes() { Self::Change } else { Self::Null }
+    }
+}
+
 /// A configuration with its time, its random stream and its table.
 #[derive(Clone)]
 pub(crate) struct ChainOver<S: ?Sized> {
@@ -25,6 +34,8 @@ pub(crate) struct ChainOver<S: ?Sized> {
     pub population: u64,
     /// Agents by slot. While the agent array runs, only its census brings this up to date.
     pub counts: Vec<u64>,
+    /// Agents that a batch leaves out. They are in neither `population` nor `counts`.
+    pub held: Urn,
     pub interactions: u128,
     /// The index of the last effective interaction. It need only be right once all is silent.
     pub last_change: u128,
@@ -36,6 +47,11 @@ pub(crate) struct ChainOver<S: ?Sized> {
     pub cargo_wanted: bool,
     /// Goes up when slots are renumbered or agents relabelled, which outdates the engines' caches.
     pub generation: u64,
+    /// Random rules fire with their probability over this. It is 1, except while an engine takes
+    /// only this share of the interactions.
+    pub pace: f64,
+    /// Whether heavy batches may use a second thread.
+    pub has_helper: bool,
     pub tuning: Tuned,
     pub watcher: Watcher,
     pub table: Table<S>,
@@ -48,6 +64,8 @@ impl<S> ChainOver<S> {
             rng: Rng::seed_from_u64(seed),
             population,
             counts: Vec::new(),
+            held: Urn::default(),
+            has_helper: false,
             interactions: 0,
             last_change: 0,
             silent: false,
@@ -55,6 +73,7 @@ impl<S> ChainOver<S> {
             manifest: Vec::new(),
             cargo_wanted: false,
             generation: 0,
+            pace: 1.0,
             tuning: Tuned::default(),
             watcher: Watcher::default(),
             table,
@@ -78,6 +97,14 @@ impl Chain<'_> {
         self.counts.iter().filter(|&&count| count > 0).count()
     }
 
+    /// Refuses this many live states, if they could go on growing until the memory is full.
+    pub fn check_crowding(&self, states: usize) -> Result<(), Error> {
+        match states > MAX_LIVE_STATES && self.population > MAX_AGENT_ARRAY {
+            true => Err(Error::TooManyLiveStates(states)),
+            false => Ok(()),
+        }
+    }
+
     #[inline]
     pub fn count(&self, slot: Slot) -> u64 {
         self.counts.get(slot as usize).copied().unwrap_or(0)
@@ -95,7 +122,8 @@ impl Chain<'_> {
     /// Adds one agent to each of these slots.
     pub fn add_each(&mut self, slots: &[Slot]) {
         self.counts.resize(self.table.len(), 0);
-        slots.iter().for_each(|&slot| self.counts[slot as usize] += 1);
+        let counts = self.counts.as_mut_slice();
+        slots.iter().for_each(|&slot| counts[slot as usize] += 1);
     }
 
     /// Samples the result for two agents in these slots. The caller moves them.
@@ -103,20 +131,26 @@ impl Chain<'_> {
     pub fn interact(&mut self, a: Slot, b: Slot) -> Result<(Slot, Slot, Mark), Error> {
         let entry = self.table.cached(a, b);
         match entry.plain() {
-            Some((c, d)) => Ok((c, d, if entry.changes() { Mark::Change } else { Mark::Null })),
-            None => self.interact_by_rule(a, b),
+            Some((c, d)) => Ok((c, d, Mark::of(entry))),
+            None => self.interact_by_rule(a, b, None),
         }
     }
 
+    /// The same for any rule. A random one is settled by the `toss`, if that is drawn already.
     #[inline(never)]
-    fn interact_by_rule(&mut self, a: Slot, b: Slot) -> Result<(Slot, Slot, Mark), Error> {
+    pub fn interact_by_rule(
+        &mut self,
+        a: Slot,
+        b: Slot,
+        toss: Option<f64>,
+    ) -> Result<(Slot, Slot, Mark), Error> {
         let entry = self.table.compile(a, b);
         let (c, d) = match entry.plain() {
             Some(products) => products,
             None => match self.table.rule(entry) {
                 Rule::To(c, d) => (*c, *d),
                 Rule::Random(outcomes) => {
-                    let mut u = unit(&mut self.rng);
+                    let mut u = toss.unwrap_or_else(|| unit(&mut self.rng) * self.pace);
                     let chosen = outcomes.iter().find(|(p, ..)| {
                         u -= p;
                         u < 0.0
@@ -127,7 +161,7 @@ impl Chain<'_> {
                 Rule::NeedsCargo => {
                     self.cargo_wanted = true;
                     let (a, b) = (self.load_one(a), self.load_one(b));
-                    return self.interact_by_rule(a, b);
+                    return self.interact_by_rule(a, b, toss);
                 }
                 Rule::Fail(error) => return Err(Error::Protocol((**error).clone())),
             },
@@ -147,7 +181,7 @@ impl Chain<'_> {
     }
 
     /// A pair of slots with this activity, for which there are two agents with at least `crowd`
-    /// in each slot. Pairs with a rare state come first.
+    /// in each slot. Pairs with a scarce state come first.
     pub fn find_pair(&mut self, activity: Activity, crowd: u64) -> Option<(Slot, Slot)> {
         let mut live = self.live();
         live.retain(|&slot| self.count(slot) >= crowd);
@@ -176,7 +210,15 @@ impl Chain<'_> {
 
     /// Drops dead slots from the table.
     pub fn collect(&mut self, keep_products: bool) {
-        let live = self.live();
+        let mut live = self.live();
+        for group in &mut self.held.groups {
+            let known = live.iter().position(|&slot| slot == group.slot);
+            let place = known.unwrap_or_else(|| {
+                live.push(group.slot);
+                live.len() - 1
+            });
+            group.slot = place as Slot;
+        }
         self.counts = live.iter().map(|&slot| self.count(slot)).collect();
         self.generation += 1;
         self.table.collect(&live, keep_products);

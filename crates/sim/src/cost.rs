@@ -6,28 +6,39 @@ use crate::sample::real;
 
 /// One call of a protocol's rule, with the lookup of its products.
 pub(crate) const RULE_CALL: f64 = 30.0;
-const DRAW: f64 = 30.0;
-/// A forest batch without its draws of agents.
-const BATCH_BASE: f64 = 800.0;
+/// One hypergeometric draw, alone and in lanes.
+const DRAW: f64 = 35.0;
+const LANE_DRAW: f64 = 20.0;
+/// One pair of a meeting that goes agent by agent.
+const LINED_PAIR: f64 = 4.0;
+/// A forest batch without its agents, and a meeting without its draws.
+const BATCH_BASE: f64 = 700.0;
+const MEETING_BASE: f64 = 80.0;
 /// At mean degree λ, the quartets cost this times `nλ³` if all are played.
-const QUARTETS: f64 = 16.0;
+const QUARTETS: f64 = 13.0;
 /// The tangle costs this times `nλ⁴`.
-const TANGLE: f64 = 60.0;
+const TANGLE: f64 = 55.0;
+/// A batch spends at most about this on single edges, which keeps its lists below 100 MB.
+const MAX_LISTED: f64 = 5e7;
 
-/// `auto` takes the agent array up to this population, at which it has 32 MB.
+/// The engines that look at all pairs of live states take this many, in some 500 MB.
+pub(crate) const MAX_PAIRED_STATES: usize = 4096;
+
+/// `auto` takes the agent array up to this population, at which it has 32 MB, and then the lottery.
 pub(crate) const MAX_CHOSEN_AGENTS: u64 = 1 << 23;
 
 /// `auto` takes no batches up to this population, so such a run can be seen at any moment.
 pub(crate) const MAX_UNBATCHED: u64 = 1 << 14;
 
-/// One interaction of the agent array. Larger arrays and tables fall out of the caches.
-pub(crate) fn agent_interaction(population: u64, states: usize) -> f64 {
+/// One interaction of the agent array or the lottery. Large arrays and tables miss the caches.
+pub(crate) fn agent_interaction(population: u64, states: usize, tossing: bool) -> f64 {
     let array = match population {
         0..=100_000 => 2.4,
         100_001..=2_000_000 => 3.5,
-        _ => 6.0,
+        2_000_001..=MAX_CHOSEN_AGENTS => 6.0,
+        _ => 30.0,
     };
-    array + if states > 512 { 3.0 } else { 0.0 }
+    array + if states > 512 { 3.0 } else { 0.0 } + if tossing { 3.0 } else { 0.0 }
 }
 
 /// One effective interaction of the jump engine.
@@ -35,9 +46,9 @@ pub(crate) fn jump_event(states: usize) -> f64 {
     40.0 + 1.5 * states as f64
 }
 
-/// Working out the views of this many states, once their pairs are compiled.
-pub(crate) fn views_build(states: usize) -> f64 {
-    1500.0 + 8.0 * (states * states) as f64
+/// Adding `new` states to the views, once their pairs are compiled.
+pub(crate) fn views_update(states: usize, new: usize, views: usize) -> f64 {
+    1000.0 + 5.0 * (states * (new + views)) as f64
 }
 
 /// Looking over the live states to tidy up and choose an engine.
@@ -45,48 +56,109 @@ pub(crate) fn review(states: usize) -> f64 {
     500.0 + 80.0 * states as f64
 }
 
+/// How long a batch is to be.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Length {
+    pub degree: f64,
+    /// Whether its quartets are to be pooled, if they may be.
+    pub pooled: bool,
+}
+
+/// What the live states ask of a forest batch.
+#[derive(Clone, Copy)]
+pub(crate) struct Load {
+    /// The draws for one sample of agents, and for one meeting.
+    pub states: f64,
+    pub draws: f64,
+    /// Whether it matters who initiates.
+    pub is_ordered: bool,
+    /// The share of agents that are not idle.
+    pub busy: f64,
+    pub may_pool: bool,
+}
+
+impl Load {
+    /// A meeting of so many `pairs`, with the samples for it.
+    fn meeting(self, pairs: f64) -> f64 {
+        let draw = if self.draws > 50.0 { LANE_DRAW } else { DRAW };
+        let table = (draw * self.draws).min(LINED_PAIR * pairs + DRAW * self.states);
+        MEETING_BASE + 2.0 * draw * (self.states - 0.5) + table
+    }
+
+    /// All meetings of a batch with this mean degree.
+    fn meetings(self, n: f64, Length { degree, pooled }: Length) -> f64 {
+        let (singles, stars) = (0.5 * n * degree, 0.5 * n * degree * degree);
+        let ways = if self.is_ordered { 2.0 } else { 1.0 };
+        let of_one_kind = stars * degree / 3.0;
+        let between = 2.0 * (self.meeting(of_one_kind) + ways * self.meeting(of_one_kind / ways));
+        let with_hubs = (2.0 * ways - 1.0) * self.meeting(stars / ways);
+        BATCH_BASE + self.meeting(singles) + with_hubs + if pooled { between } else { 0.0 }
+    }
+}
+
 /// A forest batch at its best length, for given live states.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct ForestBatch {
-    /// The mean degree at which an interaction costs least.
-    pub degree: f64,
-    /// The cost that does not depend on the batch's length.
+    pub length: Length,
+    /// The cost of its meetings, which hardly depends on its length.
     pub fixed: f64,
     pub total: f64,
     pub per_interaction: f64,
 }
 
 impl ForestBatch {
-    /// `draws` is the number for one meeting, and `busy` the share of agents that are not idle.
-    pub fn new(population: u64, states: f64, draws: f64, mirrored: bool, busy: f64) -> Self {
-        let meetings = if mirrored { 2.0 } else { 4.0 };
-        let fixed = BATCH_BASE + DRAW * (2.0 * states + meetings * (2.0 * states + draws));
+    pub fn new(population: u64, load: Load) -> Self {
+        let apart = Self::best(population, load, false);
+        let pooled = load.may_pool.then(|| Self::best(population, load, true));
+        pooled.filter(|pooled| pooled.per_interaction < apart.per_interaction).unwrap_or(apart)
+    }
+
+    fn best(population: u64, load: Load, pooled: bool) -> Self {
         let n = real(population);
-        let (cubic, quartic) = (QUARTETS * (5.0 * busy).min(1.0) * n, TANGLE * n);
-        // The optimum solves fixed = 2·cubic·λ³ + 3·quartic·λ⁴. Each term alone bounds it above.
-        let mut degree =
-            (fixed / (2.0 * cubic)).cbrt().min((fixed / (3.0 * quartic)).sqrt().sqrt());
-        let excess = degree.powi(3) * (2.0 * cubic + 3.0 * quartic * degree) - fixed;
-        degree -= excess / (degree.powi(2) * (6.0 * cubic + 12.0 * quartic * degree));
+        let played = if pooled { 0.0 } else { (0.01 + 6.0 * load.busy).min(1.0) };
+        let (cubic, quartic) = (QUARTETS * played * n, TANGLE * n);
+        let at = |degree: f64| {
+            let length = Length { degree, pooled };
+            let fixed = load.meetings(n, length);
+            let total = fixed + degree.powi(3) * (cubic + quartic * degree);
+            Self { length, fixed, total, per_interaction: total / (0.5 * degree * n) }
+        };
         // Small populations only meet this engine when it is forced, and then want few batches.
-        degree = if population < 1024 { 1.0 } else { degree.min(0.5) };
-        let total = fixed + degree.powi(3) * (cubic + quartic * degree);
-        Self { degree, fixed, total, per_interaction: total / (0.5 * degree * n) }
+        if population < 1024 {
+            return at(1.0);
+        }
+        // If no meeting went agent by agent, the optimum would solve fixed = 2·cubic·λ³ +
+        // 3·quartic·λ⁴. Each term alone bounds it above.
+        let fixed = at(1.0).fixed.min(2.0 * MAX_LISTED);
+        let mut degree = (fixed / (3.0 * quartic)).sqrt().sqrt();
+        if !pooled {
+            degree = degree.min((fixed / (2.0 * cubic)).cbrt());
+        }
+        let mut best = at(degree.min(0.5));
+        loop {
+            let shorter = at(0.87 * best.length.degree);
+            if shorter.per_interaction >= best.per_interaction {
+                return best;
+            }
+            best = shorter;
+        }
     }
 
     /// About the least that an interaction can cost with this many states.
     pub fn least_per_interaction(population: u64, states: usize) -> f64 {
-        let whole = Self::new(population, 0.5 * states as f64, 0.0, true, 0.0);
+        let states = (0.5 * states as f64).max(1.0);
+        let load = Load { states, draws: 0.0, is_ordered: false, busy: 0.0, may_pool: false };
+        let whole = Self::new(population, load);
         whole.per_interaction.min(whole.sieved(population, 1, 0).per_interaction)
     }
 
     /// The costs for a whole population if this is the batch for its `core`. A *batch* is then the
-    /// stretch up to the next interaction of one of the `rare` agents.
-    pub fn sieved(self, population: u64, rare: u64, core: u64) -> Self {
+    /// stretch up to the next interaction of one of the `scarce` agents.
+    pub fn sieved(self, population: u64, scarce: u64, core: u64) -> Self {
         let n = real(population);
-        let length = n / (2.0 * real(rare) + 1.0).max(2.0);
+        let length = n / (2.0 * real(scarce) + 1.0).max(2.0);
         let in_core = length * (real(core) / n).powi(2);
-        // The split, the rare agent, and a last batch that is cut short.
+        // The split, the scarce agent, and a last batch that is cut short.
         let total = 3.0 * self.fixed + in_core * self.per_interaction;
         Self { total, per_interaction: total / length, ..self }
     }

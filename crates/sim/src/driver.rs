@@ -4,10 +4,10 @@ use headcount_process::{Clock, Grid, Moment};
 
 use crate::chain::Chain;
 use crate::cost;
-use crate::engine::{Agents, Batches, Jump, Leash, SharedPacking};
+use crate::engine::{Agents, Batches, Jump, Leash, MAX_ROOM, SharedPacking};
 use crate::sample::{below, real};
 use crate::selector::Selector;
-use crate::{Engine, Error, MAX_AGENT_ARRAY, MAX_LIVE_STATES};
+use crate::{Engine, Error};
 
 /// Work between two reviews, as a multiple of what one costs.
 const REVIEW_SPACING: f64 = 24.0;
@@ -92,9 +92,15 @@ impl Driver {
 
     /// Whether so much work is done that starting afresh from the counts would hardly show.
     pub fn restart_is_due(&self, chain: &Chain) -> bool {
-        let array = if self.active == Engine::Agents { real(chain.population) } else { 0.0 };
-        let pairs = (self.states as f64).powi(2).min(real(chain.table.rule_calls()));
-        self.work > CHECKPOINT_WORK.max(100.0 * (array + cost::RULE_CALL * pairs))
+        let pairs = self.states.saturating_pow(2).min(chain.table.capacity()) as u64;
+        let compiling = cost::RULE_CALL * real(pairs.min(chain.table.rule_calls()));
+        let afresh = self.array_size(chain) + compiling + cost::review(self.states);
+        self.work > CHECKPOINT_WORK.max(100.0 * afresh)
+    }
+
+    fn array_size(&self, chain: &Chain) -> f64 {
+        let has_array = self.active == Engine::Agents && !self.agents.is_lottery();
+        if has_array { real(chain.population) } else { 0.0 }
     }
 
     /// The agents by slot, wherever they are kept.
@@ -182,10 +188,16 @@ impl Driver {
         if self.work >= self.next_review || chain.table.wants_collection() || tuned {
             self.review(chain)?;
         }
-        let longest = if self.active == Engine::Agents { 1 << 20 } else { u64::MAX };
+        let stride = match self.active {
+            Engine::Agents if self.agents.is_lottery() => stride(chain).min(1 << 16).into(),
+            Engine::Agents => stride(chain).min(1 << 20).into(),
+            // Time passes as much more slowly as the rules are unlikely.
+            Engine::Jump => (real(stride(chain)) / self.jump.heaviest()) as u128,
+            _ => stride(chain).into(),
+        };
         Ok(Step {
             start: chain.interactions,
-            end: chain.interactions + u128::from(stride(chain).min(longest)),
+            end: chain.interactions.saturating_add(stride),
             rule_calls: chain.table.rule_calls(),
             event_cost: cost::jump_event(self.jump.places()),
             events: 0,
@@ -202,7 +214,8 @@ impl Driver {
             return Ok(false);
         }
         let done = (chain.interactions - step.start) as u64;
-        self.work += cost::agent_interaction(chain.population, self.states) * real(done);
+        let tossing = chain.table.coins().is_some();
+        self.work += cost::agent_interaction(chain.population, self.states, tossing) * real(done);
         if self.selector.saw_agents(step.events, done) {
             self.review_soon();
         }
@@ -234,7 +247,7 @@ impl Driver {
         let (enough, anomaly) = (self.work + STEP_WORK, chain.anomaly.is_some());
         let limit = limit.min(self.next_cut(chain));
         while chain.interactions < pause.min(limit) && self.work < enough {
-            let room = (limit - chain.interactions).min(1 << 60) as u64;
+            let room = (limit - chain.interactions).min(MAX_ROOM.into()) as u64;
             self.work += self.batches.advance(chain, self.active == Engine::Batch, room)?;
             if chain.cargo_wanted {
                 self.review_soon();
@@ -280,7 +293,11 @@ impl Driver {
         let engine = self.choose(chain)?;
         if engine != self.active || chain.generation != generation {
             match engine {
-                Engine::Agents => self.agents.fill(chain)?,
+                Engine::Agents => {
+                    let is_large = chain.population > cost::MAX_CHOSEN_AGENTS;
+                    let is_free = self.requested != Engine::Agents;
+                    self.agents.fill(chain, is_large && is_free || chain.tuning.always_lottery)?;
+                }
                 Engine::Jump => self.jump.fill(chain),
                 _ => {}
             }
@@ -288,7 +305,7 @@ impl Driver {
         self.active = engine;
         self.selector.end_review(chain);
         let extra = match engine {
-            Engine::Agents => real(chain.population),
+            Engine::Agents => self.array_size(chain),
             Engine::Jump => 0.0,
             _ => 4.0 * (self.states as f64).powi(2),
         };
@@ -297,14 +314,13 @@ impl Driver {
     }
 
     fn choose(&mut self, chain: &mut Chain) -> Result<Engine, Error> {
-        let crowded = self.states > MAX_LIVE_STATES;
+        chain.check_crowding(self.states)?;
         match self.requested {
             Engine::Agents => Ok(Engine::Agents),
-            Engine::Auto if crowded && chain.population <= MAX_AGENT_ARRAY => {
+            _ if self.states > cost::MAX_PAIRED_STATES => {
                 self.selector.exclude_jump();
                 Ok(Engine::Agents)
             }
-            _ if crowded => Err(Error::TooManyLiveStates(self.states)),
             // A batch does not list its interactions.
             Engine::Batch | Engine::Forest if chain.watcher.tracing => Ok(Engine::Jump),
             Engine::Auto if chain.tuning.restless && !chain.watcher.tracing => {

@@ -29,11 +29,14 @@
 
 mod cargo;
 mod chain;
+mod closure;
 mod continuous;
 mod cost;
 mod crowd;
 mod driver;
 mod engine;
+mod helper;
+mod matching;
 mod pairing;
 mod process;
 mod run;

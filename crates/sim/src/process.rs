@@ -48,6 +48,7 @@ impl<P: Protocol> Simulation<P> {
     #[must_use]
     pub fn with(self, settings: &Settings) -> Self {
         let mut simulation = self.engine(settings.engine).stop_at_anomaly(settings.stop_at_anomaly);
+        simulation.threads = settings.threads;
         simulation.limit = settings.end.map(|end| index_of(end, simulation.population()));
         match &settings.stop_when {
             Some(condition) => simulation.stop_when(condition),

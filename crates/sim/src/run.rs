@@ -64,7 +64,7 @@ impl<P: Protocol> Run<P> {
     }
 
     /// Takes one step, and returns whether the run goes on. A step takes microseconds to
-    /// milliseconds, or seconds if thousands of states are live.
+    /// milliseconds, or a second if thousands of states are live.
     ///
     /// Where a step ends can depend on the states, so the counts there are no fair sample: look at
     /// moments of your own choice with [`Process::step_to`](crate::Process::step_to).
@@ -278,6 +278,7 @@ impl<P: Protocol> Run<P> {
         chain.last_change = checkpoint.interactions;
         chain.anomaly.clone_from(&checkpoint.anomaly);
         chain.tuning = simulation.tuning;
+        chain.has_helper = simulation.threads > 1;
         for (state, count) in &checkpoint.counts {
             let slot = chain.table.space.slot(state.clone());
             (&mut chain as &mut Chain).add(slot, *count);

@@ -10,6 +10,8 @@ use crate::sample::real;
 const HYSTERESIS: f64 = 1.15;
 /// Interactions of the agent array from which to estimate the share of effective pairs.
 const SHARE_SAMPLE: u64 = 512;
+/// The most work that a run is expected to have ahead, beyond as much as it has done.
+const MAX_CREDIT: f64 = 1e8;
 
 #[derive(Clone)]
 pub(crate) struct Selector {
@@ -83,20 +85,22 @@ impl Selector {
         work: f64,
     ) -> Engine {
         let n = chain.population;
-        let agents = if n <= cost::MAX_CHOSEN_AGENTS {
-            cost::agent_interaction(n, q)
-        } else {
-            f64::INFINITY
-        };
+        let agents = cost::agent_interaction(n, q, chain.table.coins().is_some());
         let compiling = self.birth_rate * 2.0 * q as f64 * cost::RULE_CALL;
-        let rebuilding = compiling + self.birth_rate * cost::views_build(q);
+        // Batches need not learn the states of the loners that they hold out.
+        let births = (self.birth_rate - 4.0 * real(batches.loners(chain)) / real(n)).max(0.0);
+        let rebuilding = births * (2.0 * q as f64 * cost::RULE_CALL + cost::views_update(q, 1, q));
         let jump = |share: f64| share * cost::jump_event(q) + compiling;
         // The forest's true price needs the views, so first see whether it could win at all.
-        let mut forest = ForestBatch::least_per_interaction(n, q) + rebuilding;
-        let has_table = matches!(active, Engine::Jump | Engine::Forest) || agents.is_infinite();
-        let all_pairs = (q * q) as f64 * cost::RULE_CALL;
+        let mut forest =
+            ForestBatch::least_per_interaction(n, q) * batches.pace(chain) + rebuilding;
+        let has_table = matches!(active, Engine::Jump | Engine::Forest);
+        // Pricing it takes all pairs, so that waits until as much has been spent without it.
+        let calls = if chain.table.is_whole() { 0.0 } else { (q * q) as f64 * cost::RULE_CALL };
+        let patience = if n <= cost::MAX_CHOSEN_AGENTS { 8.0 } else { 4.0 };
+        let credit = work - self.quoted_at + real(n).min(MAX_CREDIT);
         let is_watched = n <= cost::MAX_UNBATCHED || chain.watcher.tracing;
-        if is_watched || !has_table && 8.0 * all_pairs > work - self.quoted_at + real(n) {
+        if is_watched || !has_table && patience * (calls + cost::views_update(q, q, q)) > credit {
             forest = f64::INFINITY;
         } else if active == Engine::Forest || forest < agents.min(jump(self.share)) {
             self.quoted_at = work;

@@ -12,6 +12,8 @@ use crate::{Checkpoint, Condition, Engine, Error, MAX_AGENT_ARRAY, Outcome, Run}
 
 /// A protocol with at most this many reachable states is compiled whole, once for all its runs.
 const MAX_WHOLE_STATES: usize = 256;
+/// So is one with up to this many, if it lists a rule for a good part of their pairs.
+const MAX_LISTED_STATES: usize = 2048;
 
 /// The settings of a run. Clones are cheap and share the compiled table, so build one and clone it
 /// for each trial.
@@ -23,6 +25,7 @@ pub struct Simulation<P: Protocol> {
     pub(crate) engine: Engine,
     pub(crate) limit: Option<u128>,
     pub(crate) stop_at_anomaly: bool,
+    pub(crate) threads: usize,
     pub(crate) goal: Option<Arc<Goal>>,
     pub(crate) tuning: Tuned,
 }
@@ -50,6 +53,7 @@ impl<P: Protocol> Simulation<P> {
             engine: Engine::Auto,
             limit: None,
             stop_at_anomaly: false,
+            threads: 1,
             goal: None,
             tuning: Tuned::default(),
         }
@@ -70,6 +74,13 @@ impl<P: Protocol> Simulation<P> {
     #[must_use]
     pub fn engine(self, engine: Engine) -> Self {
         Self { engine, ..self }
+    }
+
+    /// Lets a run use up to this many threads, in place of 1. Batches among about 64 live states or
+    /// more then use two. The result does not depend on it.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
     }
 
     /// Stops after exactly this many interactions, unless silence comes first.
@@ -148,7 +159,9 @@ impl<P: Protocol> Simulation<P> {
         let whole = self.whole_table.get_or_init(|| {
             let mut initial = self.protocol.initial();
             initial.retain(|(_, count)| *count > 0);
-            Table::whole(Arc::clone(&self.protocol), &initial, MAX_WHOLE_STATES)
+            let listed = (4 * self.protocol.listed_rules()).isqrt();
+            let limit = listed.clamp(MAX_WHOLE_STATES, MAX_LISTED_STATES);
+            Table::whole(Arc::clone(&self.protocol), &initial, limit)
         });
         whole.clone().unwrap_or_else(|| Table::new(Arc::clone(&self.protocol)))
     }

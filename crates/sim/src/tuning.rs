@@ -17,8 +17,16 @@ pub(crate) struct Tuning {
     pub never_strip: bool,
     /// Batches use views even where they might end in silence, whose time is then rounded up.
     pub always_views: bool,
-    /// The forest goes through the sieve whenever it can, with only lone agents as rare.
+    /// The forest goes through the sieve whenever it can, with only lone agents as scarce.
     pub always_sieve: bool,
+    /// `agents` draws its agents from the counts, in short rounds.
+    pub always_lottery: bool,
+    /// Batches leave lone agents out whenever there are any.
+    pub always_hold: bool,
+    /// The forest pools its quartets whenever it may.
+    pub always_pool: bool,
+    /// Meetings split their tables into all their parts, however small.
+    pub always_split: bool,
     /// Batches ignore the grid, whose cells have few interactions at a tiny n. `degree` implies it.
     pub uncut: bool,
     #[cfg(test)]
@@ -48,6 +56,10 @@ impl Deref for Tuned {
             never_strip: false,
             always_views: false,
             always_sieve: false,
+            always_lottery: false,
+            always_hold: false,
+            always_pool: false,
+            always_split: false,
             uncut: false,
         }
     }
@@ -64,12 +76,20 @@ pub(crate) enum Fault {
     PathsStartInTheMiddle,
     IdleStatesMayReact,
     ViewsIgnoreResponders,
-    SieveForgetsRareAgents,
-    SieveCountsRareAgentsTwice,
+    SieveForgetsScarceAgents,
+    SieveRunsItsCoreFast,
+    LonersCountTwice,
+    PathsKeepTheirHub,
+    HalvesGetTheirOwnKinds,
     EventsAtBatchEnd,
     CargoReversed,
     BatchOvershoots,
     OneHeldAgentRests,
+    JumpForgetsWeight,
+    PairsShareAToss,
+    LotteryForgetsDrawnAgents,
+    GamblesForgetEarlierOutcomes,
+    ThinnedEventsComeEvenly,
 }
 
 impl Tuning {

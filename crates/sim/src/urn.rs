@@ -4,12 +4,10 @@ use headcount_core::table::Slot;
 use rand::Rng as _;
 
 use crate::chain::Mark;
-use crate::sample::{Rng, below, hypergeometric};
+use crate::sample::{LANES, Rng, below, deal_in_lanes, hypergeometric, real};
 
-/// A hypergeometric draw costs about as much as pairing this many agents one by one.
-const AGENTS_PER_DRAW: u64 = 11;
-/// The most agents that are paired one by one, which bounds the memory for it.
-const MAX_LINE: u64 = 1 << 21;
+/// From this many kinds on, a deal is faster in lanes.
+const MANY_KINDS: usize = 22;
 
 /// Agents in one state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -47,8 +45,14 @@ impl Urn {
         self.groups.iter().copied().zip(self.counts.iter().copied())
     }
 
-    pub fn has(&self, slot: Slot) -> bool {
-        self.iter().any(|(group, count)| group.slot == slot && count > 0)
+    /// Whether it has had agents in this slot since it was last emptied.
+    pub fn has_had(&self, slot: Slot) -> bool {
+        self.groups.iter().any(|group| group.slot == slot)
+    }
+
+    /// Adds all agents of another urn.
+    pub fn absorb(&mut self, other: &Self) {
+        other.iter().for_each(|(group, count)| self.add(group, count));
     }
 
     /// Joins groups that are alike.
@@ -86,6 +90,12 @@ impl Urn {
         self.total -= size;
         shuffle(rng, line);
     }
+
+    /// Lists all agents, group by group.
+    pub fn spell_out(&self, line: &mut Vec<Slot>) {
+        line.clear();
+        self.iter().for_each(|(group, count)| line.resize(line.len() + count as usize, group.slot));
+    }
 }
 
 /// Takes one uniform item out of `counts`, whose sum is `total`, and returns its kind.
@@ -109,6 +119,9 @@ pub(crate) fn deal(
     mut size: u64,
     mut take: impl FnMut(usize, u64),
 ) {
+    if counts.len() >= MANY_KINDS && size.min(total - size) >= LANES as u64 {
+        return deal_side_by_side(rng, counts, total, size, take);
+    }
     for (kind, count) in counts.iter_mut().enumerate() {
         if size == 0 {
             break;
@@ -123,36 +136,41 @@ pub(crate) fn deal(
     }
 }
 
-/// Matches the items of `rows` with equally many of `columns`, uniformly. Reports the number of
-/// pairs of each two kinds, possibly in parts. It uses up `columns`.
-#[inline]
-pub(crate) fn pair_up(
+/// Deals to the lanes first, and then each lane to every [`LANES`]-th kind. Neighbouring kinds tend
+/// to have like counts, so their draws take the same method.
+#[inline(never)]
+fn deal_side_by_side(
     rng: &mut Rng,
-    rows: &[u64],
-    columns: &mut [u64],
-    line: &mut Vec<u32>,
-    mut pairs: impl FnMut(usize, usize, u64),
+    counts: &mut [u64],
+    mut total: u64,
+    mut size: u64,
+    mut take: impl FnMut(usize, u64),
 ) {
-    let mut total: u64 = rows.iter().sum();
-    let kinds = |counts: &[u64]| counts.iter().filter(|&&count| count > 0).count() as u64;
-    let draws = kinds(rows).saturating_sub(1) * kinds(columns).saturating_sub(1);
-    if total < MAX_LINE.min(AGENTS_PER_DRAW * draws) {
-        line.clear();
-        for (column, &count) in (0..).zip(columns.iter()) {
-            line.resize(line.len() + count as usize, column);
-        }
-        shuffle(rng, line);
-        let mut partners = line.iter();
-        for (row, &count) in rows.iter().enumerate() {
-            for &column in partners.by_ref().take(count as usize) {
-                pairs(row, column as usize, 1);
+    const STEPS: usize = 4;
+    let mut by_lane = [0; LANES];
+    for step in counts.chunks(LANES) {
+        by_lane.iter_mut().zip(step).for_each(|(sum, count)| *sum += count);
+    }
+    let mut sizes = by_lane.map(|count| {
+        let taken = hypergeometric(rng, total, count, size);
+        (total, size) = (total - count, size - taken);
+        real(taken)
+    });
+    let mut totals = by_lane.map(real);
+    for (block, counts) in counts.chunks_mut(STEPS * LANES).enumerate() {
+        let (mut kinds, mut taken) = ([0.0; STEPS * LANES], [[0.0; LANES]; STEPS]);
+        kinds.iter_mut().zip(counts.iter()).for_each(|(kind, &count)| *kind = real(count));
+        let taken = &mut taken[..counts.len().div_ceil(LANES)];
+        [totals, sizes] = deal_in_lanes(rng, &mut kinds, LANES, totals, sizes, taken);
+        for (index, (count, &taken)) in counts.iter_mut().zip(taken.as_flattened()).enumerate() {
+            if taken > 0.0 {
+                *count -= taken as i64 as u64;
+                take(block * STEPS * LANES + index, taken as i64 as u64);
             }
         }
-        return;
-    }
-    for (row, &count) in rows.iter().enumerate() {
-        deal(rng, columns, total, count, |column, count| pairs(row, column, count));
-        total -= count;
+        if sizes == [0.0; LANES] {
+            break;
+        }
     }
 }
 
@@ -172,4 +190,43 @@ pub(crate) fn shuffle<T>(rng: &mut Rng, items: &mut [T]) {
         }
     }
     *rng = local;
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+
+    use super::*;
+    use crate::tests::chi_square::{SIGNIFICANCE, between, histogram};
+
+    #[test]
+    fn a_deal_in_lanes_is_a_uniform_sample() {
+        let counts: Vec<u64> =
+            (0..45).map(|kind| 9000 / (1 + kind * kind) * (kind % 7).min(1)).collect();
+        let (total, rng) = (counts.iter().sum(), &mut Rng::seed_from_u64(1));
+        let sets =
+            |kind: usize| [kind == 1, kind % LANES == 3, kind % 2 == 0, kind > 30].map(u64::from);
+        let add = |sums: &mut [u64; 4], kind, count: u64| {
+            sums.iter_mut().zip(sets(kind)).for_each(|(sum, is_in)| *sum += is_in * count);
+        };
+        let mut sample = |size, in_lanes| {
+            let one = |_| {
+                let (mut sums, mut counts) = ([0; 4], counts.clone());
+                match in_lanes {
+                    true => deal(rng, &mut counts, total, size, |kind, n| add(&mut sums, kind, n)),
+                    false => {
+                        (0..size).for_each(|i| add(&mut sums, pick(rng, &mut counts, total - i), 1))
+                    }
+                }
+                sums
+            };
+            Vec::from_iter((0..4000).map(one))
+        };
+        let (dealt, picked, biased) = (sample(900, true), sample(900, false), sample(905, false));
+        let p_value = |other: &[[u64; 4]]| {
+            let of = |all: &[[u64; 4]], k: usize| histogram(all.iter().map(|sums| sums[k]));
+            (0..4).map(|k| between(&of(&dealt, k), &of(other, k))).fold(1.0, f64::min)
+        };
+        assert!(p_value(&picked) > SIGNIFICANCE && p_value(&biased) < SIGNIFICANCE);
+    }
 }

@@ -9,6 +9,7 @@ mod summary;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::thread::available_parallelism;
 
 use headcount_model::{AnyModel, State};
 use headcount_process::{Error, Plan, Process};
@@ -54,19 +55,24 @@ pub struct Args {
     /// Save the run as it goes; the same command resumes it
     #[arg(long, value_name = "FILE")]
     checkpoint: Option<PathBuf>,
+    /// The most threads to use, which never changes the result; default: all cores
+    #[arg(long, value_name = "N", value_parser = |text: &str| args::parse_between(text, 1, 4096))]
+    threads: Option<usize>,
 }
 
 pub fn execute(args: &Args) -> Result<ExitCode> {
     let model = args.protocol.load()?.continuous(args.simulation.continuous);
-    let (settings, ticks) = (args.simulation.settings(&model)?, args.watch.ticks()?);
+    let (mut settings, ticks) = (args.simulation.settings(&model)?, args.watch.ticks()?);
+    settings.threads = args.threads.unwrap_or(available_parallelism().map_or(1, usize::from));
     let file = args.checkpoint.as_deref().map(ExclusiveFile::open).transpose()?;
     let stored = file.as_ref().map(Contents::read).transpose()?.flatten();
     let stored_seed = stored.as_ref().map(|stored| stored.experiment.seed);
     let seed = (args.simulation.seed.or(stored_seed)).map_or_else(args::draw_seed, Ok)?;
-    let experiment = Experiment::new(&model, &settings, ticks.as_ref(), seed);
+    // Its fingerprint spells out every rule, which takes seconds for millions.
+    let experiment = || Experiment::new(&model, &settings, ticks.as_ref(), seed);
     let resumed = stored.as_ref().zip(args.checkpoint.as_deref());
     if let Some((stored, path)) = resumed {
-        stored.check_continued_by(&experiment, path)?;
+        stored.check_continued_by(&experiment(), path)?;
     }
     args.check_outputs(&model, stored.as_ref())?;
     let (mut history, samples) = args.history(&model, stored.as_ref())?;
@@ -94,7 +100,7 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
         history,
         pace: Pace::new(ticks.as_ref()),
         trace: args.trace.as_ref().map(|_| Trace::default()),
-        saver: file.map(|file| Saver::new(file, experiment, samples, stored)),
+        saver: file.map(|file| Saver::new(file, experiment(), samples, stored)),
     };
     let mut status = Status::new(&model, &settings);
     let mut watch = || -> Result<()> {

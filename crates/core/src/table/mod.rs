@@ -7,11 +7,15 @@
 //! table's size follows the live states however many a run passes through.
 
 mod entry;
+mod grid;
 mod space;
 
 use std::sync::Arc;
 
-pub use entry::{Entry, Rule, Slot};
+use entry::weight_above;
+pub use entry::{Coin, Entry, Rule, Slot};
+pub use grid::Entries;
+use grid::Grid;
 pub use space::{Space, States};
 
 use crate::Protocol;
@@ -19,6 +23,11 @@ use crate::Protocol;
 /// The range of the grid's width. The largest takes 256 MB.
 const MIN_DENSE_SLOTS: usize = 512;
 const MAX_DENSE_SLOTS: usize = 8192;
+/// The width if more states than that are live. Most pairs then miss any grid.
+const CROWDED_DENSE_SLOTS: usize = 1024;
+
+/// The side list holds at most this many rules, in about 200 MB. Others are not cached.
+const MAX_RULES: usize = 1 << 21;
 
 /// Clearing this many cells costs about as much as one call of a rule.
 const CELLS_PER_CALL: u64 = 64;
@@ -37,12 +46,17 @@ const SCRATCH: usize = 0;
 /// A clone shares all that is compiled, until it compiles more.
 #[derive(Clone)]
 pub struct Table<S: ?Sized> {
-    /// The grid has `1 << shift` rows and columns.
-    shift: u32,
-    grid: Arc<[Entry]>,
+    grid: Grid,
     rules: Arc<Vec<Rule>>,
+    /// One for each rule.
+    coins: Arc<Vec<Coin>>,
+    has_coins: bool,
+    has_signals: bool,
+    has_met_chance: bool,
     /// Pairs of slots beyond this are not cached.
     dense_slots: usize,
+    /// The most that this may rise to at the next collection.
+    widest: usize,
     /// Previews add no slots beyond this.
     preview_slots: usize,
     collect_above: usize,
@@ -68,8 +82,12 @@ impl<P: Protocol> Table<States<P>> {
     /// A table with no states yet.
     pub fn new(protocol: Arc<P>) -> Self {
         Self {
-            shift: 2,
-            grid: unknown_grid(2),
+            grid: Grid::new(4),
+            coins: Arc::new(vec![Coin::NONE]),
+            has_coins: false,
+            has_signals: false,
+            has_met_chance: false,
+            widest: MAX_DENSE_SLOTS,
             rules: Arc::new(vec![Rule::NeedsCargo]),
             dense_slots: MIN_DENSE_SLOTS,
             preview_slots: MIN_DENSE_SLOTS / 2,
@@ -88,19 +106,23 @@ impl<P: Protocol> Table<States<P>> {
         for (state, _) in initial {
             table.space.slot(state.clone());
         }
-        let mut newest = 0;
-        while (newest as usize) < table.len() {
-            if protocol.without_cargo(table.space.state(newest)).is_some() {
+        table.dense_slots = dense_width(limit);
+        let mut done = 0;
+        while done < table.len() as Slot {
+            let known = table.len() as Slot;
+            let has_cargo = |slot| protocol.without_cargo(table.space.state(slot)).is_some();
+            if table.len() > limit || (done..known).any(has_cargo) {
                 return None;
             }
-            for older in 0..=newest {
-                table.compile(older, newest);
-                table.compile(newest, older);
-                if table.len() > limit {
-                    return None;
+            for a in 0..known {
+                for b in if a < done { done } else { 0 }..known {
+                    table.compile(a, b);
+                    if table.len() > limit {
+                        return None;
+                    }
                 }
             }
-            newest += 1;
+            done = known;
         }
         table.collect_above = usize::MAX;
         table.rule_calls = 0;
@@ -120,6 +142,16 @@ impl<S: Space + ?Sized> Table<S> {
         self.collect_above == usize::MAX
     }
 
+    /// Whether the table is whole, and no rule in it signals.
+    pub fn never_signals(&self) -> bool {
+        self.is_whole() && !self.has_signals
+    }
+
+    /// Whether any rule so far has been random.
+    pub fn has_met_chance(&self) -> bool {
+        self.has_met_chance
+    }
+
     /// How often the protocol's rule has been called.
     pub fn rule_calls(&self) -> u64 {
         self.rule_calls
@@ -128,31 +160,56 @@ impl<S: Space + ?Sized> Table<S> {
     /// The entry for a pair as it stands, which may be not yet compiled.
     #[inline(always)]
     pub fn cached(&self, a: Slot, b: Slot) -> Entry {
-        if (a | b) >> self.shift == 0 { self.grid[self.cell(a, b)] } else { Entry::UNKNOWN }
+        self.entries().get(a, b)
     }
 
-    /// The grid's rows, and the base-2 logarithm of their length.
+    /// All entries as they stand.
+    #[inline(always)]
+    pub fn entries(&self) -> Entries<'_> {
+        self.grid.entries()
+    }
+
+    /// The coins for [`Coin::settle`], if any random rule is compiled.
     #[inline]
-    pub fn grid(&self) -> (&[Entry], u32) {
-        (&self.grid, self.shift)
+    pub fn coins(&self) -> Option<&[Coin]> {
+        self.has_coins.then_some(&self.coins)
+    }
+
+    /// The outcomes of a pair whose rule is random, if they are compiled and kept.
+    pub fn chances(&self, a: Slot, b: Slot) -> Option<&[(f64, Slot, Slot)]> {
+        let entry = Some(self.cached(a, b)).filter(|entry| entry.plain().is_none())?;
+        match self.rules.get(entry.rule_index())? {
+            Rule::Random(outcomes) => Some(outcomes),
+            _ => None,
+        }
+    }
+
+    /// The most pairs that are kept once compiled.
+    pub fn capacity(&self) -> usize {
+        self.widest.pow(2)
     }
 
     /// The compiled entry for a pair. One that is not plain is valid until the next call.
     #[inline]
     pub fn compile(&mut self, a: Slot, b: Slot) -> Entry {
         match self.cached(a, b) {
-            Entry::UNKNOWN | Entry::DEFERRED => self.call_rule(a, b, usize::MAX),
+            entry if entry == Entry::UNKNOWN || entry.is_deferred() => {
+                self.call_rule(a, b, usize::MAX)
+            }
             entry => entry,
         }
     }
 
-    /// Like [`compile`](Self::compile), but gives [`Entry::DEFERRED`] rather than add slots to a
+    /// Like [`compile`](Self::compile), but gives a deferred entry rather than add slots to a
     /// crowded table: `q` states can have `2q²` products, most of which never get an agent.
-    #[inline]
+    #[inline(always)]
     pub fn preview(&mut self, a: Slot, b: Slot) -> Entry {
         match self.cached(a, b) {
+            entry if entry.plain().is_some() => entry,
             Entry::UNKNOWN => self.call_rule(a, b, self.preview_slots),
-            Entry::DEFERRED if self.len() < self.preview_slots => self.compile(a, b),
+            entry if entry.is_deferred() && self.len() < self.preview_slots => {
+                self.call_rule(a, b, usize::MAX)
+            }
             entry => entry,
         }
     }
@@ -160,13 +217,10 @@ impl<S: Space + ?Sized> Table<S> {
     /// Whether a pair can change anything. It adds no slots.
     #[inline]
     pub fn activity(&mut self, a: Slot, b: Slot) -> Activity {
-        let entry = match self.cached(a, b) {
-            Entry::UNKNOWN => self.call_rule(a, b, 0),
-            entry => entry,
-        };
+        let entry = self.peek(a, b);
         let changes = match entry.plain() {
             Some(_) => entry.changes(),
-            None if entry == Entry::DEFERRED => true,
+            None if entry.is_deferred() => true,
             None => match self.rule(entry) {
                 Rule::To(c, d) => (*c, *d) != (a, b),
                 Rule::NeedsCargo => return Activity::NeedsCargo,
@@ -174,6 +228,30 @@ impl<S: Space + ?Sized> Table<S> {
             },
         };
         if changes { Activity::Effective } else { Activity::Null }
+    }
+
+    /// The chance that a pair changes anything, rounded up to at most four binary digits. A pair
+    /// that needs cargo has 1. It adds no slots.
+    #[inline(always)]
+    pub fn weight(&mut self, a: Slot, b: Slot) -> f32 {
+        match self.cached(a, b) {
+            entry if entry.plain().is_some() => f32::from(entry.changes()),
+            _ => self.weight_by_rule(a, b),
+        }
+    }
+
+    #[inline(never)]
+    fn weight_by_rule(&mut self, a: Slot, b: Slot) -> f32 {
+        let entry = self.peek(a, b);
+        match entry.plain() {
+            Some(_) => f32::from(entry.changes()),
+            None if entry.is_deferred() => entry.deferred_weight(),
+            None => match self.rule(entry) {
+                Rule::To(c, d) => f32::from((*c, *d) != (a, b)),
+                Rule::Random(outcomes) => weight_above(outcomes.iter().map(|(p, ..)| p).sum(), 3),
+                _ => 1.0,
+            },
+        }
     }
 
     /// The rule behind a compiled entry that is not plain.
@@ -184,7 +262,7 @@ impl<S: Space + ?Sized> Table<S> {
     /// Whether enough slots were added to be worth a [`collect`](Self::collect).
     #[inline]
     pub fn wants_collection(&self) -> bool {
-        let starved = self.dense_slots < self.len().min(MAX_DENSE_SLOTS)
+        let starved = self.dense_slots < self.len().min(self.widest)
             && self.rule_calls - self.calls_at_collection > (self.dense_slots as u64).pow(2);
         self.len() > self.collect_above || starved
     }
@@ -200,16 +278,18 @@ impl<S: Space + ?Sized> Table<S> {
         // Where states come and go faster than their pairs repeat, a wide grid only costs time.
         let calls =
             self.rule_calls - std::mem::replace(&mut self.calls_at_collection, self.rule_calls);
-        self.dense_slots = dense_width((CELLS_PER_CALL * calls).isqrt() as usize / 2);
+        self.widest =
+            if live.len() > MAX_DENSE_SLOTS { CROWDED_DENSE_SLOTS } else { MAX_DENSE_SLOTS };
+        let worthwhile = (CELLS_PER_CALL * calls).isqrt() as usize / 2;
+        self.dense_slots = dense_width(worthwhile).min(self.widest);
         self.preview_slots = preview_room(live.len());
         let cached = &live[..live.len().min(self.dense_slots)];
         let room = if keep_products { self.preview_slots } else { 0 };
-        let shift = cached.len().max(32).next_power_of_two().ilog2();
-        let mut grid = unknown_grid(shift);
-        for (row, &a) in Arc::make_mut(&mut grid).chunks_mut(1 << shift).zip(cached) {
+        let mut grid = Grid::new(cached.len().max(32));
+        for (row, &a) in grid.rows_mut().zip(cached) {
             for (entry, &b) in row.iter_mut().zip(cached) {
                 let old = self.cached(a, b);
-                if old == Entry::DEFERRED {
+                if old.is_deferred() {
                     *entry = old;
                 }
                 let Some((c, d)) = old.plain() else { continue };
@@ -224,7 +304,8 @@ impl<S: Space + ?Sized> Table<S> {
                 *entry = Entry::pack((c, d), old.changes()).unwrap_or(Entry::UNKNOWN);
             }
         }
-        (self.grid, self.shift) = (grid, shift);
+        self.grid = grid;
+        (self.coins, self.has_coins) = (Arc::new(vec![Coin::NONE]), false);
         self.rules = Arc::new(vec![Rule::NeedsCargo]);
         self.space.retain(&kept);
         self.just_collected = true;
@@ -247,50 +328,39 @@ impl<S: Space + ?Sized> Table<S> {
     }
 
     #[inline(always)]
-    fn cell(&self, a: Slot, b: Slot) -> usize {
-        ((a as usize) << self.shift) | b as usize
+    fn peek(&mut self, a: Slot, b: Slot) -> Entry {
+        match self.cached(a, b) {
+            Entry::UNKNOWN => self.call_rule(a, b, 0),
+            entry => entry,
+        }
     }
 
     #[inline(never)]
     fn call_rule(&mut self, a: Slot, b: Slot, slot_limit: usize) -> Entry {
         self.rule_calls += 1;
         let fits = (a.max(b) as usize) < self.dense_slots;
-        let entry = match self.space.apply(a, b, slot_limit) {
-            None => Entry::DEFERRED,
-            Some(Rule::To(c, d)) if let Some(entry) = Entry::pack((c, d), (c, d) != (a, b)) => {
-                entry
-            }
-            Some(rule) if fits => {
+        let result = self.space.apply(a, b, slot_limit);
+        self.has_signals |= matches!(result, Ok(Rule::Anomaly(..)));
+        self.has_met_chance |= matches!(result, Ok(Rule::Random(_)) | Err(..1.0));
+        let entry = match result {
+            Err(chance) => Entry::deferred(chance),
+            Ok(Rule::To(c, d)) if let Some(entry) = Entry::pack((c, d), (c, d) != (a, b)) => entry,
+            Ok(rule) if fits && self.rules.len() < MAX_RULES => {
+                self.has_coins |= matches!(rule, Rule::Random(_));
+                Arc::make_mut(&mut self.coins).push(Coin::of(&rule, (a, b)));
                 Arc::make_mut(&mut self.rules).push(rule);
                 Entry::of_rule(self.rules.len() - 1)
             }
-            Some(rule) => {
+            Ok(rule) => {
                 Arc::make_mut(&mut self.rules)[SCRATCH] = rule;
-                Entry::of_rule(SCRATCH)
+                return Entry::of_rule(SCRATCH);
             }
         };
         if fits {
-            if (a | b) >> self.shift != 0 {
-                self.grow((a | b).ilog2() + 1);
-            }
-            let cell = self.cell(a, b);
-            Arc::make_mut(&mut self.grid)[cell] = entry;
+            self.grid.set(a, b, entry);
         }
         entry
     }
-
-    fn grow(&mut self, shift: u32) {
-        let mut grid = unknown_grid(shift);
-        let rows = Arc::make_mut(&mut grid).chunks_mut(1 << shift);
-        for (new, old) in rows.zip(self.grid.chunks(1 << self.shift)) {
-            new[..old.len()].copy_from_slice(old);
-        }
-        (self.grid, self.shift) = (grid, shift);
-    }
-}
-
-fn unknown_grid(shift: u32) -> Arc<[Entry]> {
-    std::iter::repeat_n(Entry::UNKNOWN, 1 << (2 * shift)).collect()
 }
 
 fn dense_width(slots: usize) -> usize {

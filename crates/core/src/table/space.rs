@@ -1,8 +1,9 @@
 //! The typed states behind a table's slots, hidden behind a trait so that engines compile once.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use hashbrown::HashMap;
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
 use super::{Rule, Slot};
 use crate::enumerate::HAS_CARGO;
@@ -16,9 +17,12 @@ pub trait Space: Send {
     /// The number of slots.
     fn slots(&self) -> usize;
 
-    /// Calls the protocol's rule. Gives `None` if the result is effective and the space already
-    /// has `slot_limit` slots.
-    fn apply(&mut self, a: Slot, b: Slot, slot_limit: usize) -> Option<Rule>;
+    /// Calls the protocol's rule. If the result is effective and the space already has
+    /// `slot_limit` slots, gives only the chance of a change.
+    fn apply(&mut self, a: Slot, b: Slot, slot_limit: usize) -> Result<Rule, f64>;
+
+    /// Where a slot's state is kept, so that it can be fetched ahead of a call of the rule.
+    fn address(&self, slot: Slot) -> *const u8;
 
     /// Keeps these slots, numbered in this order.
     fn retain(&mut self, kept: &[Slot]);
@@ -50,7 +54,9 @@ pub trait Space: Send {
 pub struct States<P: Protocol> {
     protocol: Arc<P>,
     states: Arc<Vec<(P::State, Label)>>,
-    slots: Arc<HashMap<(P::State, Label), Slot>>,
+    /// Indices into `states`, by hash.
+    slots: Arc<HashTable<Slot>>,
+    hasher: DefaultHashBuilder,
     /// For each label, the full states that its agents had.
     owners: Vec<Arc<[P::State]>>,
 }
@@ -61,6 +67,7 @@ impl<P: Protocol> Clone for States<P> {
             protocol: Arc::clone(&self.protocol),
             states: Arc::clone(&self.states),
             slots: Arc::clone(&self.slots),
+            hasher: self.hasher.clone(),
             owners: self.owners.clone(),
         }
     }
@@ -68,7 +75,13 @@ impl<P: Protocol> Clone for States<P> {
 
 impl<P: Protocol> States<P> {
     pub(super) fn new(protocol: Arc<P>) -> Self {
-        Self { protocol, states: Arc::default(), slots: Arc::default(), owners: Vec::new() }
+        Self {
+            protocol,
+            states: Arc::default(),
+            slots: Arc::default(),
+            hasher: DefaultHashBuilder::default(),
+            owners: Vec::new(),
+        }
     }
 
     /// The slot of a full state, new if need be.
@@ -93,12 +106,14 @@ impl<P: Protocol> States<P> {
 
     fn labelled_slot(&mut self, state: P::State, label: Label) -> Slot {
         let key = (state, label);
-        if let Some(&known) = self.slots.get(&key) {
+        let hash = self.hasher.hash_one(&key);
+        if let Some(&known) = self.slots.find(hash, |&slot| self.states[slot as usize] == key) {
             return known;
         }
         let slot = self.states.len() as Slot;
-        Arc::make_mut(&mut self.states).push(key.clone());
-        Arc::make_mut(&mut self.slots).insert(key, slot);
+        Arc::make_mut(&mut self.states).push(key);
+        let rehash = |&slot: &Slot| self.hasher.hash_one(&self.states[slot as usize]);
+        Arc::make_mut(&mut self.slots).insert_unique(hash, slot, rehash);
         slot
     }
 
@@ -122,15 +137,18 @@ impl<P: Protocol> Space for States<P> {
         self.states.len()
     }
 
-    fn apply(&mut self, a: Slot, b: Slot, slot_limit: usize) -> Option<Rule> {
+    fn apply(&mut self, a: Slot, b: Slot, slot_limit: usize) -> Result<Rule, f64> {
         let ((x, x_label), (y, y_label)) = (&self.states[a as usize], &self.states[b as usize]);
         let fail = |message| Rule::Fail(Box::new(Error::rule(&*self.protocol, x, y, message)));
-        Some(match self.protocol.transition(x, y).simplified(x, y) {
+        Ok(match self.protocol.transition(x, y).simplified(x, y) {
             Transition::Null => Rule::To(a, b),
             Transition::NeedsCargo if x_label.or(*y_label).is_some() => Rule::NeedsCargo,
             Transition::NeedsCargo => fail(HAS_CARGO.to_owned()),
             Transition::Fail(message) => fail(message),
-            _ if self.states.len() >= slot_limit => return None,
+            Transition::Random(outcomes) if self.states.len() >= slot_limit => {
+                return Err(outcomes.iter().map(|(p, ..)| p).sum());
+            }
+            _ if self.states.len() >= slot_limit => return Err(1.0),
             Transition::To(c, d) => Rule::To(self.product(a, c), self.product(b, d)),
             Transition::Anomaly(cause, c, d) => {
                 Rule::Anomaly(cause, self.product(a, c), self.product(b, d))
@@ -144,9 +162,16 @@ impl<P: Protocol> Space for States<P> {
         })
     }
 
+    fn address(&self, slot: Slot) -> *const u8 {
+        self.states.as_ptr().wrapping_add(slot as usize).cast()
+    }
+
     fn retain(&mut self, kept: &[Slot]) {
         let states: Vec<_> = kept.iter().map(|&slot| self.states[slot as usize].clone()).collect();
-        self.slots = Arc::new(states.iter().cloned().zip(0..).collect());
+        let hash = |&slot: &Slot| self.hasher.hash_one(&states[slot as usize]);
+        let mut slots = HashTable::with_capacity(2 * states.len());
+        (0..states.len() as Slot).for_each(|slot| _ = slots.insert_unique(hash(&slot), slot, hash));
+        self.slots = Arc::new(slots);
         self.states = Arc::new(states);
     }
 

@@ -112,6 +112,9 @@ impl Protocol for RuleProtocol {
         let contents = &self.file.contents;
         let outcomes = match contents.table.outcomes([*a, *b]) {
             [] if contents.symmetric == Some(false) => return Transition::Null,
+            [rule] if rule.probability == 1.0 => {
+                return Transition::To(rule.after[0], rule.after[1]).simplified(a, b);
+            }
             [] => {
                 let mirror = contents.table.outcomes([*b, *a]).iter();
                 mirror.map(|rule| (rule.probability, rule.after[1], rule.after[0])).collect()
@@ -137,5 +140,9 @@ impl Protocol for RuleProtocol {
 
     fn declared_states(&self) -> Option<Vec<RuleState>> {
         Some(self.file.contents.names.all().collect())
+    }
+
+    fn listed_rules(&self) -> usize {
+        self.file.contents.table.rules().len()
     }
 }

@@ -8,10 +8,15 @@ use super::names::Names;
 use super::rule::Rule;
 
 const MAX_OUTCOMES: usize = 10_000;
+const NEAR: usize = 4;
 
 /// Sorted by pair. The outcomes of one pair keep the file's order.
 #[derive(Debug, Default)]
-pub(super) struct Table(Vec<Rule>);
+pub(super) struct Table {
+    rules: Vec<Rule>,
+    /// Where the rules of each initiator start, and where the last end.
+    rows: Vec<usize>,
+}
 
 impl Table {
     pub fn new(mut rules: Vec<Rule>, names: &Names) -> Result<Self, Fault> {
@@ -20,19 +25,33 @@ impl Table {
         let faults =
             rules.chunk_by(|a, b| a.before == b.before).filter_map(|pair| check(pair).err());
         let Some((rule, problem)) = faults.min_by_key(|(rule, _)| rule.place.line) else {
-            return Ok(Self(rules));
+            let start = |state| rules.partition_point(|rule| rule.before[0].index() < state);
+            return Ok(Self { rows: (0..=names.list().len()).map(start).collect(), rules });
         };
         let pair = rule.before.map(|state| names.name(state)).join(" + ");
         Err(rule.place.fault(format!("{} {problem}", excerpt(&pair))))
     }
 
     pub fn rules(&self) -> &[Rule] {
-        &self.0
+        &self.rules
     }
 
     /// The rules that are written for this ordered pair.
     pub fn outcomes(&self, pair: [RuleState; 2]) -> &[Rule] {
-        let onward = &self.0[self.0.partition_point(|rule| rule.before < pair)..];
+        let Some(&[start, end]) = self.rows.get(pair[0].index()..).and_then(<[_]>::first_chunk)
+        else {
+            return &[];
+        };
+        let row = &self.rules[start..end];
+        let is_before = |rule: &Rule| rule.before[1] < pair[1];
+        // A long row has rules for most responders, so the one sought is near its share of it.
+        let guess = row.len() * pair[1].index() / (self.rows.len() - 1);
+        let near = guess.saturating_sub(NEAR)..row.len().min(guess + NEAR);
+        let first = match row[near.clone()].partition_point(is_before) {
+            skipped if skipped > 0 && skipped < near.len() => near.start + skipped,
+            _ => row.partition_point(is_before),
+        };
+        let onward = &row[first..];
         &onward[..onward.iter().take_while(|rule| rule.before == pair).count()]
     }
 }

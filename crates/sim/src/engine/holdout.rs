@@ -3,7 +3,7 @@
 //! The wait for it is geometric, and the interactions before it are uniform pairs of the others:
 //! the same chain, on a smaller population.
 
-use super::batch::{draw_touching, wait_for_any};
+use super::classic::{draw_touching, wait_for_any};
 use crate::Error;
 use crate::chain::Chain;
 use crate::tripwire::Reach;

@@ -1,13 +1,16 @@
 //! Skipping null interactions.
 //!
-//! Until something changes, each interaction is effective with one fixed probability, so the wait
-//! is geometric and the pair is uniform among the effective ones. A wait that passes the limit is
-//! cut off, which is exact because it has no memory. An event costs time in proportion to the
-//! number of live states, whatever n is.
+//! Each pair of states has a *weight*: its chance to change anything, rounded up. Until something
+//! changes, each interaction is an *event* with one fixed probability, the mean weight. So the wait
+//! is geometric, the pair is drawn by weight, and its rule fires with its probabilities over that
+//! weight. A wait that passes the limit is cut off, which is exact because it has no memory. An event
+//! costs time in proportion to the number of live states, whatever n and the probabilities are.
+//!
+//! Tested by `jump_samples_the_chain` and `unlikely_rules_take_their_known_time`.
 
 use std::sync::Arc;
 
-use headcount_core::table::{Activity, Slot};
+use headcount_core::table::Slot;
 
 use crate::Error;
 use crate::chain::Chain;
@@ -24,16 +27,44 @@ pub(crate) struct Jump {
     place_of: Vec<u32>,
     /// Padded with zeros to a multiple of `LANES`, as are `partners` and `weights`.
     counts: Vec<f64>,
-    /// How many other agents are an effective responder for one initiator in each place.
+    /// For one initiator in each place, the sum of its weights with all other agents.
     partners: Vec<f64>,
-    /// `counts × partners`: the effective pairs by their initiator.
+    /// The range of those weights.
+    spans: Vec<Span>,
+    /// The places whose weights differ too much for updates of `partners` to be exact.
+    wide: Vec<usize>,
+    /// `counts × partners`: the pairs' weight by their initiator.
     weights: Vec<f64>,
     total: f64,
-    /// 1 if the pair is effective, at `responder * stride + initiator`.
+    /// The weight of each pair, at `responder * stride + initiator`.
     effective: Arc<[f32]>,
     stride: usize,
     /// The index of the next event, if a look has paused the wait for it.
     awaited: Option<u128>,
+}
+
+/// Bounds on some weights: all are multiples of `unit`, and none is above `most`.
+#[derive(Clone, Copy)]
+struct Span {
+    unit: f32,
+    most: f32,
+}
+
+impl Span {
+    const EMPTY: Self = Self { unit: 1.0, most: 0.0 };
+
+    #[inline]
+    fn include(&mut self, weight: f32) {
+        if weight > 0.0 && weight < 1.0 {
+            self.unit = self.unit.min(weight / 16.0);
+        }
+        self.most = self.most.max(weight);
+    }
+
+    /// Whether a float holds every sum of this many of them.
+    fn is_exact_for(self, terms: u64) -> bool {
+        real(terms + 1) * f64::from(self.most) < f64::from(self.unit) * real(1 << 53)
+    }
 }
 
 /// When to hand control back.
@@ -70,7 +101,12 @@ impl Jump {
         self.slots.len()
     }
 
-    /// The share of ordered pairs of agents that are effective.
+    /// At least the greatest weight of a live pair.
+    pub fn heaviest(&self) -> f64 {
+        self.spans.iter().map(|span| span.most).fold(f32::MIN_POSITIVE, f32::max).into()
+    }
+
+    /// The share of interactions that are events.
     pub fn share(&self, chain: &Chain) -> f64 {
         self.total / (real(chain.population) * real(chain.population - 1))
     }
@@ -121,7 +157,12 @@ impl Jump {
     fn event(&mut self, chain: &mut Chain) -> Result<bool, Error> {
         let (i, j) = self.pick_pair(chain);
         let (a, b) = (self.slots[i], self.slots[j]);
-        let (c, d, mark) = chain.interact(a, b)?;
+        if !chain.tuning.has(Fault::JumpForgetsWeight) {
+            chain.pace = self.effective[j * self.stride + i].into();
+        }
+        let result = chain.interact(a, b);
+        chain.pace = 1.0;
+        let (c, d, mark) = result?;
         chain.note(mark, chain.interactions);
         for (place, from, to) in [(i, a, c), (j, b, d)] {
             if from != to {
@@ -147,13 +188,18 @@ impl Jump {
             let initiator = find(unit(&mut chain.rng) * self.total, self.weights.iter().copied());
             // Rounding can leave a draw just beyond the last weight.
             let Some(i) = initiator else { continue };
-            let responders = self.counts.iter().enumerate().map(|(j, count)| {
-                (count - f64::from(i == j)) * f64::from(self.effective[j * self.stride + i])
-            });
-            if let Some(j) = find(unit(&mut chain.rng) * self.partners[i], responders) {
+            if let Some(j) = find(unit(&mut chain.rng) * self.partners[i], self.responders(i)) {
                 return (i, j);
             }
         }
+    }
+
+    /// The weight of each place as the responder to one initiator in place `i`.
+    #[inline]
+    fn responders(&self, i: usize) -> impl Iterator<Item = f64> {
+        self.counts.iter().enumerate().map(move |(j, count)| {
+            (count - f64::from(i == j)) * f64::from(self.effective[j * self.stride + i])
+        })
     }
 
     /// Moves one agent between places.
@@ -167,7 +213,7 @@ impl Jump {
             self.partners.as_chunks_mut::<LANES>().0.iter_mut().zip(columns)
         {
             for lane in 0..LANES {
-                partners[lane] += f64::from(gained[lane] - lost[lane]);
+                partners[lane] += f64::from(gained[lane]) - f64::from(lost[lane]);
             }
         }
     }
@@ -182,6 +228,9 @@ impl Jump {
 
     #[inline]
     fn weigh(&mut self) {
+        for &i in &self.wide {
+            self.partners[i] = self.responders(i).sum();
+        }
         let mut sums = [0.0; LANES];
         let factors =
             self.counts.as_chunks::<LANES>().0.iter().zip(self.partners.as_chunks::<LANES>().0);
@@ -214,15 +263,22 @@ impl Jump {
         self.place_of.resize(chain.table.len(), NO_PLACE);
         self.place_of[slot as usize] = place as u32;
         // A pair that needs cargo is picked like an effective one, and may then turn out null.
-        let mut effective = |a, b| f32::from(chain.table.activity(a, b) != Activity::Null);
+        self.spans.resize(self.slots.len(), Span::EMPTY);
+        self.spans[place] = Span::EMPTY;
         let (mut partners, pairs) = (0.0, Arc::make_mut(&mut self.effective));
         for (other, &other_slot) in self.slots.iter().enumerate() {
-            let initiates = effective(slot, other_slot);
+            let initiates = chain.table.weight(slot, other_slot);
+            let responds = chain.table.weight(other_slot, slot);
             pairs[other * self.stride + place] = initiates;
-            pairs[place * self.stride + other] = effective(other_slot, slot);
+            pairs[place * self.stride + other] = responds;
+            self.spans[place].include(initiates);
+            self.spans[other].include(responds);
             partners += f64::from(initiates) * self.counts[other];
         }
         self.partners[place] = partners - f64::from(self.effective[place * self.stride + place]);
+        let is_wide = |&place: &usize| !self.spans[place].is_exact_for(chain.population);
+        self.wide.clear();
+        self.wide.extend((0..self.slots.len()).filter(is_wide));
         place
     }
 

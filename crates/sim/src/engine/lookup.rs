@@ -2,47 +2,68 @@
 
 use std::sync::Arc;
 
-use headcount_core::table::{Entry, Slot};
+use headcount_core::table::{Coin, Entries, Slot};
 
 use crate::chain::Chain;
 use crate::tripwire::{BY_CARGO, Class};
 
 pub(super) trait Lookup: Copy {
-    /// The products of a pair and whether they differ from it, if its entry is plain.
-    fn plain(self, a: Slot, b: Slot) -> Option<(Slot, Slot, bool)>;
+    /// The products of the `index`-th pair and whether they differ from it, if its entry is plain.
+    fn plain(self, a: Slot, b: Slot, index: usize) -> Option<(Slot, Slot, bool)>;
 }
 
-/// A table's grid, and the base-2 logarithm of its width.
-impl Lookup for (&[Entry], u32) {
+impl Lookup for Entries<'_> {
     #[inline(always)]
-    fn plain(self, a: Slot, b: Slot) -> Option<(Slot, Slot, bool)> {
-        let (grid, width) = (self.0, 1 << self.1);
-        let entry = grid.get(a as usize * width + b as usize).filter(|_| (b as usize) < width)?;
+    fn plain(self, a: Slot, b: Slot, _: usize) -> Option<(Slot, Slot, bool)> {
+        let entry = self.cell(a, b)?;
         entry.plain().map(|(c, d)| (c, d, entry.changes()))
     }
 }
 
-/// A grid in which the changes that the watcher must hear of are not plain.
+/// Entries whose random rules are settled by a toss for each pair, and so are plain.
 #[derive(Clone, Copy)]
-pub(super) struct Watched<'a> {
-    grid: (&'a [Entry], u32),
-    classes: &'a [Class],
+pub(super) struct Tossed<'a> {
+    pub entries: Entries<'a>,
+    pub coins: &'a [Coin],
+    pub tosses: &'a [f64],
 }
 
-impl<'a> Watched<'a> {
-    pub fn of(chain: &'a Chain) -> Self {
-        let tripwire = chain.watcher.tripwire.as_ref().filter(|_| !chain.watcher.tracing);
-        let classes = tripwire.map(|tripwire| tripwire.classes(chain.generation));
-        Self { grid: chain.table.grid(), classes: classes.unwrap_or_default() }
+impl<'a> Tossed<'a> {
+    pub fn of(chain: &'a Chain, tosses: Option<&'a [f64]>) -> Option<Self> {
+        Some(Self { entries: chain.table.entries(), coins: chain.table.coins()?, tosses: tosses? })
     }
 }
 
-impl Lookup for Watched<'_> {
+impl Lookup for Tossed<'_> {
     #[inline(always)]
-    fn plain(self, a: Slot, b: Slot) -> Option<(Slot, Slot, bool)> {
+    fn plain(self, a: Slot, b: Slot, index: usize) -> Option<(Slot, Slot, bool)> {
+        let entry = Coin::settle(self.coins, *self.entries.cell(a, b)?, self.tosses[index]);
+        entry.plain().map(|(c, d)| (c, d, entry.changes()))
+    }
+}
+
+/// A lookup in which the changes that the watcher must hear of are not plain.
+#[derive(Clone, Copy)]
+pub(super) struct Watched<'a, L> {
+    lookup: L,
+    classes: &'a [Class],
+}
+
+impl<'a, L> Watched<'a, L> {
+    pub fn of(chain: &'a Chain, lookup: L) -> Self {
+        let tripwire = chain.watcher.tripwire.as_ref().filter(|_| !chain.watcher.tracing);
+        let classes = tripwire.map(|tripwire| tripwire.classes(chain.generation));
+        Self { lookup, classes: classes.unwrap_or_default() }
+    }
+}
+
+impl<L: Lookup> Lookup for Watched<'_, L> {
+    #[inline(always)]
+    fn plain(self, a: Slot, b: Slot, index: usize) -> Option<(Slot, Slot, bool)> {
         let class = |slot: Slot| self.classes.get(slot as usize).filter(|class| **class < BY_CARGO);
         let stays = |from, to| class(from).is_some_and(|known| class(to) == Some(known));
-        self.grid.plain(a, b).filter(|&(c, d, changed)| !changed || stays(a, c) && stays(b, d))
+        let products = self.lookup.plain(a, b, index);
+        products.filter(|&(c, d, changed)| !changed || stays(a, c) && stays(b, d))
     }
 }
 
@@ -72,7 +93,7 @@ impl PackedTable {
 
 impl Lookup for &[u16; CELLS] {
     #[inline(always)]
-    fn plain(self, a: Slot, b: Slot) -> Option<(Slot, Slot, bool)> {
+    fn plain(self, a: Slot, b: Slot, _: usize) -> Option<(Slot, Slot, bool)> {
         let (pair, products) = (pack(a, b), self[usize::from(pack(a, b))]);
         let [c, d] = products.to_le_bytes();
         (products != NOT_PLAIN).then_some((c.into(), d.into(), products != pair))

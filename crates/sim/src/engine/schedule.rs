@@ -22,24 +22,38 @@ struct Block {
     lanes: [[u64; LANES]; 4],
     /// The halves of their output, which then become the initiators and the responders.
     halves: [[[u32; 2]; BLOCK / 2]; 2],
+    /// A uniform number from 0 to 1 for each pair.
+    tosses: [f64; BLOCK],
 }
 
 #[derive(Default)]
 pub(super) struct Schedule {
     block: Option<Box<Block>>,
     left: usize,
+    has_tosses: bool,
 }
 
 impl Schedule {
-    /// At least one of the next pairs.
+    /// At least one of the next pairs. If `tossing` was asked for when they were drawn, also a toss
+    /// for each.
     #[inline]
-    pub fn upcoming(&mut self, rng: &mut Rng, population: u32) -> Pairs<'_> {
+    pub fn upcoming(
+        &mut self,
+        rng: &mut Rng,
+        population: u32,
+        tossing: bool,
+    ) -> (Pairs<'_>, Option<&[f64]>) {
         let block = self.block.get_or_insert_with(|| Block::seeded(rng));
         if self.left == 0 {
             block.refill(rng, population);
-            self.left = BLOCK;
+            (self.left, self.has_tosses) = (BLOCK, tossing);
+            if tossing {
+                draw_tosses(block);
+            }
         }
-        block.halves.each_ref().map(|agents| &agents.as_flattened()[BLOCK - self.left..])
+        let used = BLOCK - self.left;
+        let pairs = block.halves.each_ref().map(|agents| &agents.as_flattened()[used..]);
+        (pairs, self.has_tosses.then_some(&block.tosses[used..]))
     }
 
     #[inline]
@@ -52,7 +66,7 @@ impl Block {
     #[cold]
     fn seeded(rng: &mut Rng) -> Box<Self> {
         let lanes = [(); 4].map(|()| [(); LANES].map(|()| rng.next_u64()));
-        Box::new(Self { lanes, halves: [[[0; 2]; BLOCK / 2]; 2] })
+        Box::new(Self { lanes, halves: [[[0; 2]; BLOCK / 2]; 2], tosses: [0.0; BLOCK] })
     }
 
     fn refill(&mut self, rng: &mut Rng, n: u32) {
@@ -104,6 +118,19 @@ fn draw_pairs(block: &mut Block, n: u32) -> bool {
     any != 0
 }
 
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn draw_tosses(block: &mut Block) {
+    let [s0, s1, s2, s3] = &mut block.lanes;
+    for lane in 0..LANES {
+        let mut state = [s0[lane], s1[lane], s2[lane], s3[lane]];
+        for round in 0..ROUNDS {
+            let from_one_to_two = f64::from_bits(1f64.to_bits() | (next_word(&mut state) >> 12));
+            block.tosses[round * LANES + lane] = from_one_to_two - 1.0;
+        }
+        [s0[lane], s1[lane], s2[lane], s3[lane]] = state;
+    }
+}
+
 /// `rand_xoshiro` keeps its state private, so it cannot be laid out in lanes.
 #[inline(always)]
 fn next_word([s0, s1, s2, s3]: &mut [u64; 4]) -> u64 {
@@ -140,7 +167,7 @@ mod tests {
         let law = (0..3).map(|residue| (residue, 1.0 / 3.0)).collect();
         let (mut schedule, mut rng) = (Schedule::default(), Rng::seed_from_u64(1));
         let exact = histogram((0..100_000).map(|_| {
-            let initiator = schedule.upcoming(&mut rng, n)[0][0];
+            let initiator = schedule.upcoming(&mut rng, n, false).0[0][0];
             schedule.consume(1);
             u64::from(initiator) % 3
         }));

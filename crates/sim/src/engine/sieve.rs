@@ -1,45 +1,46 @@
 //! Running the forest on the few agents that can change, and leaving the rest out.
 //!
-//! Set aside the agents in *rare* states, such as a leader. Suppose that the other states can only
-//! ever turn into a closed set, in which some states are *inert*: null with every one. Until a rare
+//! Set aside the agents in *scarce* states, such as a leader. Suppose that the other states can only
+//! ever turn into a closed set, in which some states are *inert*: null with every one. Until a scarce
 //! agent is next picked, a geometric wait, only pairs within the remaining *core* can do anything.
 //! Their number is binomial, and they are uniform pairs of the core: the same chain, on a smaller
-//! population. The rare agent's interaction follows on its own.
+//! population. The scarce agent's interaction follows on its own.
 
 use headcount_core::table::Slot;
 
-use super::batch::wait_for_any;
+use super::classic::wait_for_any;
 use super::forest::Forest;
 use super::holdout::meet_one;
 use crate::Error;
 use crate::chain::Chain;
+use crate::cost::Length;
 use crate::pairing::Pairing;
 use crate::sample::{binomial, real};
 use crate::tuning::Fault;
 use crate::urn::{Group, Urn};
 
-/// The most agents in a rare state.
-const RARE: u64 = 8;
+/// The most agents in a scarce state.
+const SCARCE: u64 = 8;
 
 /// A split of the live states, valid for the configuration that it was made for.
 #[derive(Default)]
 pub(crate) struct Sieve {
-    rare: Urn,
+    scarce: Urn,
     inert: Urn,
     others: Urn,
     closed: Vec<Slot>,
 }
 
 impl Sieve {
-    /// Splits the agents. Returns how many are rare and how many in the core, if any are inert.
+    /// Splits the agents. Returns how many are scarce and how many in the core, if any are inert.
     /// The pairing must be prepared, and not careful.
     pub fn split(&mut self, chain: &Chain, pairing: &Pairing) -> Option<(u64, u64)> {
-        let most = if chain.tuning.always_sieve { 1 } else { RARE };
-        self.rare.clear();
+        let most = if chain.tuning.always_sieve { 1 } else { SCARCE };
+        self.scarce.clear();
         self.closed.clear();
         for &slot in pairing.views.members() {
             match chain.count(slot) {
-                count if count <= most => self.rare.add(Group { slot, earlier: None }, count),
+                count if count <= most => self.scarce.add(Group { slot, earlier: None }, count),
                 _ => self.closed.push(slot),
             }
         }
@@ -59,8 +60,8 @@ impl Sieve {
         for &slot in self.closed[..common].iter().filter(|&&slot| is_inert(slot, &self.closed)) {
             self.inert.add(Group { slot, earlier: None }, chain.count(slot));
         }
-        let core = chain.population - self.rare.total - self.inert.total;
-        (self.inert.total > 0).then_some((self.rare.total, core))
+        let core = chain.population - self.scarce.total - self.inert.total;
+        (self.inert.total > 0).then_some((self.scarce.total, core))
     }
 
     /// Adds all that the common states can become. Fails if the views do not cover that.
@@ -85,50 +86,52 @@ impl Sieve {
         pairing.views.suffice_among(&known).then_some(())
     }
 
-    /// Runs at most `room` interactions, up to the first with a rare agent, right after a
-    /// successful [`split`](Self::split). `degree` is for the core's batches.
+    /// Runs at most `room` interactions, up to the first with a scarce agent, right after a
+    /// successful [`split`](Self::split). `length` is for the core's batches.
     pub fn advance(
         &mut self,
         chain: &mut Chain,
         pairing: &mut Pairing,
         forest: &mut Forest,
-        degree: f64,
+        length: Length,
         room: u64,
     ) -> Result<(), Error> {
         let (n, start) = (chain.population, chain.interactions);
         // At a mean degree of at most 1, the pairing's witness rules out silence.
         let room = room.min(n / 2);
-        let (rare, common) = (self.rare.total, n - self.rare.total);
+        let (scarce, common) = (self.scarce.total, n - self.scarce.total);
         let core = common - self.inert.total;
         let pairs = |agents: u64| real(agents) * (real(agents) - 1.0);
-        let copies = if chain.tuning.has(Fault::SieveCountsRareAgentsTwice) { 2 } else { 1 };
-        let wait = wait_for_any(&mut chain.rng, copies * rare, n, room);
-        let among = if chain.tuning.has(Fault::SieveForgetsRareAgents) { n } else { common };
+        let wait = wait_for_any(&mut chain.rng, scarce, n, room);
+        let among = if chain.tuning.has(Fault::SieveForgetsScarceAgents) { n } else { common };
         let mut left = binomial(&mut chain.rng, wait, pairs(core) / pairs(among));
+        if chain.tuning.has(Fault::SieveRunsItsCoreFast) {
+            left += left / 100;
+        }
 
-        for (group, _) in self.rare.iter().chain(self.inert.iter()) {
+        for (group, _) in self.scarce.iter().chain(self.inert.iter()) {
             chain.counts[group.slot as usize] = 0;
         }
         chain.population = core;
         while left > 0 {
-            left -= forest.advance(chain, pairing, degree, left)?;
+            left -= forest.advance(chain, pairing, length, left)?;
         }
         (chain.population, chain.interactions) = (n, start + u128::from(wait));
         self.inert.iter().for_each(|(group, count)| chain.add(group.slot, count));
         if wait < room {
-            self.meet_rare_agent(chain)?;
+            self.meet_scarce_agent(chain)?;
         }
-        self.rare.iter().for_each(|(group, count)| chain.add(group.slot, count));
+        self.scarce.iter().for_each(|(group, count)| chain.add(group.slot, count));
         Ok(())
     }
 
-    fn meet_rare_agent(&mut self, chain: &mut Chain) -> Result<(), Error> {
+    fn meet_scarce_agent(&mut self, chain: &mut Chain) -> Result<(), Error> {
         self.others.clear();
         for &slot in &self.closed {
             let count = std::mem::take(&mut chain.counts[slot as usize]);
             self.others.add(Group { slot, earlier: None }, count);
         }
-        meet_one(chain, &mut self.rare, &mut self.others)
+        meet_one(chain, &mut self.scarce, &mut self.others)
     }
 }
 

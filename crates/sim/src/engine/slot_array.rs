@@ -129,7 +129,7 @@ fn apply<C: Cell, const PREFETCH: bool>(
             prefetch(cells.as_ptr().wrapping_add(j as usize));
         }
         let (i, j) = (initiators[done] as usize, responders[done] as usize);
-        let Some((c, d, changed)) = lookup.plain(cells[i].slot(), cells[j].slot()) else {
+        let Some((c, d, changed)) = lookup.plain(cells[i].slot(), cells[j].slot(), done) else {
             return (done, changes);
         };
         (cells[i], cells[j]) = (C::of(c), C::of(d));
@@ -139,7 +139,7 @@ fn apply<C: Cell, const PREFETCH: bool>(
 }
 
 #[inline(always)]
-fn prefetch<C>(_address: *const C) {
+pub(super) fn prefetch<C>(_address: *const C) {
     #[cfg(target_arch = "x86_64")]
     #[expect(unsafe_code, reason = "safe Rust has no prefetch")]
     // SAFETY: SSE is part of x86-64, and a prefetch reads nothing, whatever the address.

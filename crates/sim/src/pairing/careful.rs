@@ -4,10 +4,10 @@ use headcount_core::table::{Activity, Rule, Slot};
 use rand::SeedableRng;
 
 use super::{Keep, Pairing};
+use crate::Error;
 use crate::chain::{Chain, Mark};
 use crate::sample::{Rng, binomial};
-use crate::urn::{Group, Urn, pair_up};
-use crate::{Error, MAX_AGENT_ARRAY, MAX_LIVE_STATES};
+use crate::urn::{Group, Urn};
 
 /// With this many slots, a batch looks whether its new states have already doomed the run.
 const FLOOD_SLOTS: usize = 1 << 16;
@@ -29,18 +29,19 @@ impl Pairing {
         let mut rng = Rng::from_rng(&mut chain.rng);
         let mut outcomes = Vec::new();
         let (mut result, mut census_above) = (Ok(()), FLOOD_SLOTS);
-        pair_up(
+        self.crew.matching.pair_up(
             &mut rng,
             &initiators.counts,
             &mut responders.counts,
-            &mut self.line,
             |i, j, count| {
-                if result.is_err() {
+                if count == 0 || result.is_err() {
                     return;
                 }
                 if chain.table.len() > census_above {
                     census_above = 2 * chain.table.len();
-                    result = check_crowding(chain);
+                    // One batch can make `q³` states, so the review after it may come too late.
+                    // The chain holds the agents that are done, whose states will stay live.
+                    result = chain.check_crowding(chain.live_states());
                 }
                 let (a, b) = (initiators.groups[i], responders.groups[j]);
                 if let Err(error) = split(chain, a.slot, b.slot, count, &mut outcomes) {
@@ -68,18 +69,6 @@ impl Pairing {
     }
 }
 
-/// One batch can make `q³` states, so the review after it may come too late to refuse them. The
-/// chain holds the agents that are done with the batch, whose states will be live at its end.
-#[cold]
-fn check_crowding(chain: &Chain) -> Result<(), Error> {
-    match chain.live_states() {
-        states if states > MAX_LIVE_STATES && chain.population > MAX_AGENT_ARRAY => {
-            Err(Error::TooManyLiveStates(states))
-        }
-        _ => Ok(()),
-    }
-}
-
 fn needs_cargo(chain: &mut Chain, initiators: &Urn, responders: &Urn) -> bool {
     !chain.manifest.is_empty()
         && initiators.groups.iter().any(|a| {
@@ -100,7 +89,7 @@ fn split(
     if entry.plain().is_none()
         && let Rule::Random(choices) = chain.table.rule(entry)
     {
-        let (mut left, mut chance_left) = (count, 1.0);
+        let (mut left, mut chance_left) = (count, chain.pace);
         for &(p, c, d) in choices.iter() {
             let share = if p < chance_left { p / chance_left } else { 1.0 };
             let chosen = binomial(&mut chain.rng, left, share);

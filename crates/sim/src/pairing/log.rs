@@ -21,9 +21,9 @@ pub(crate) type Strand = [Option<Mark>; 3];
 pub(crate) struct Log {
     /// Strands of one to three interactions that are not all null, with how many there are.
     strands: Vec<(Strand, u64)>,
-    /// The interactions that were applied one by one, in order.
-    pub tangle: Vec<Mark>,
-    pub signalled: bool,
+    /// The interactions that were applied one by one, in order, unless all were null.
+    tangle: Vec<Mark>,
+    signalled: bool,
 }
 
 impl Log {
@@ -31,6 +31,20 @@ impl Log {
         self.strands.clear();
         self.tangle.clear();
         self.signalled = false;
+    }
+
+    /// Notes what the tangle's edge with this index did. Those that go unnoted are null.
+    pub fn add_tangled(&mut self, index: usize, mark: Mark) {
+        self.signalled |= matches!(mark, Mark::Signal(_));
+        self.tangle.resize(index, Mark::Null);
+        self.tangle.push(mark);
+    }
+
+    /// Says how many edges the tangle had.
+    pub fn end_tangle(&mut self, edges: usize) {
+        if !self.tangle.is_empty() {
+            self.tangle.resize(edges, Mark::Null);
+        }
     }
 
     #[inline]

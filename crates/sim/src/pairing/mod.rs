@@ -1,13 +1,15 @@
 //! Collision-free batches: many disjoint pairs of agents, drawn and applied as counts.
 //!
 //! Both batching engines are made of these. A batch normally goes through [`Views`]. It goes pair
-//! by pair of states instead (*carefully*) if a rule is random, signals or needs cargo, or if it
+//! by pair of states instead (*carefully*) if a rule signals or needs cargo, or if it
 //! might end in silence; the [`Log`] then keeps what is needed to time these events exactly.
 
 mod careful;
+mod crew;
 mod log;
 mod views;
 
+use crew::Crew;
 use headcount_core::table::{Activity, Slot};
 pub(crate) use log::Log;
 pub(crate) use views::Views;
@@ -44,7 +46,7 @@ pub(crate) struct Pairing {
     /// An effective pair of crowded states, with the generation of its slots.
     witness: Option<(Slot, Slot, u64)>,
     may_fall_silent: bool,
-    line: Vec<u32>,
+    pub crew: Crew,
 }
 
 impl Pairing {
@@ -74,21 +76,40 @@ impl Pairing {
         !self.careful && self.views.is_idle(slot)
     }
 
-    /// Gets ready for `hubs`, whose states may be new, to meet fresh agents. Returns whether it
-    /// matters who initiates.
-    pub fn admit(&mut self, chain: &mut Chain, hubs: &Urn) -> bool {
+    /// Whether it matters who initiates, as far as is known.
+    pub fn is_ordered(&self) -> bool {
+        self.careful || !self.views.is_mirrored()
+    }
+
+    /// Whether it is known that the batch can neither signal nor end in silence, so that none of
+    /// its interactions needs a time.
+    pub fn is_timeless(&mut self, chain: &mut Chain) -> bool {
+        !self.careful && self.views.never_signal(chain)
+    }
+
+    /// Gets ready for `hubs`, whose states may be new, to meet fresh agents or, if `mutually`, each
+    /// other.
+    pub fn admit(&mut self, chain: &mut Chain, hubs: &Urn, mutually: bool) {
         if !self.careful {
             if !self.views.covers(hubs) {
                 self.views.extend(chain, hubs);
             }
-            self.careful = !self.views.suffice_between(hubs, &self.fresh);
+            self.careful = !self.views.suffice_between(hubs, &self.fresh)
+                || mutually && !self.views.suffice_between(hubs, hubs);
         }
-        self.careful || !self.views.is_mirrored()
+    }
+
+    /// Joins the groups of an urn that was [admitted](Self::admit), which spares draws from it.
+    pub fn tidy(&mut self, urn: &mut Urn) {
+        if !self.careful {
+            self.views.tidy(urn);
+        }
     }
 
     /// Takes all agents out of the chain.
     pub fn begin(&mut self, chain: &mut Chain) {
         self.log.clear();
+        self.crew.matching.always_split = chain.tuning.always_split;
         self.fresh.clear();
         let mut take = |slot: Slot| {
             if let Some(count) = chain.counts.get_mut(slot as usize) {
@@ -118,7 +139,7 @@ impl Pairing {
         if self.careful {
             return self.meet_carefully(chain, [initiators, responders], keep, kept);
         }
-        self.views.meet(chain, [initiators, responders], keep, kept, &mut self.line);
+        self.views.meet(chain, [initiators, responders], keep, kept, &mut self.crew);
         Ok(())
     }
 
@@ -133,7 +154,8 @@ impl Pairing {
         self.log.time_events(chain, start, length, timed);
     }
 
-    fn has_witness(&mut self, chain: &mut Chain) -> bool {
+    /// Whether an effective pair of states is sure to outlast a batch.
+    pub fn has_witness(&mut self, chain: &mut Chain) -> bool {
         let holds = |&(a, b, generation): &(Slot, Slot, u64)| {
             generation == chain.generation && chain.count(a).min(chain.count(b)) >= CROWD
         };

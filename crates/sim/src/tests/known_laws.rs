@@ -1,6 +1,7 @@
 //! Populations too large for the exact chain, against closed forms and the agent array.
 
 use headcount_core::Transition;
+use headcount_testing::unimodal::Unimodal;
 
 use super::chi_square::{SIGNIFICANCE, between, histogram};
 use super::toys::Toy;
@@ -59,6 +60,70 @@ fn slow_leader_election_takes_the_square_of_n_minus_one() {
         let z = z_score(&simulation, 1500, (n - 1.0) * (n - 1.0), variance);
         assert!(z.abs() < MAX_Z, "{engine}: z = {z}");
     }
+}
+
+/// A one-way epidemic whose rule fires with this `chance`.
+fn unlikely_epidemic(n: u64, chance: f64) -> Toy {
+    Toy::new(&[n - 1, 1], |a, b| Transition::Random(vec![(chance, a, a | b)]))
+}
+
+#[test]
+fn unlikely_rules_take_their_known_time() {
+    for (n, chance, engine, trials) in [
+        (1000, 1e-9, Engine::Auto, 1000),
+        (1000, 1e-25, Engine::Jump, 1000),
+        (1_000_000, 1e-5, Engine::Auto, 100),
+        (1_000_000_000, 1e-9, Engine::Auto, 10),
+    ] {
+        // Each wait is geometric, and its variance is its squared mean less that mean.
+        let (mean, variance) = epidemic_moments(n);
+        let (mean, variance) = (mean / chance, (variance + mean) / chance.powi(2) - mean / chance);
+        let simulation = Simulation::new(unlikely_epidemic(n, chance)).engine(engine);
+        let z = z_score(&simulation, trials, mean, variance);
+        assert!(z.abs() < MAX_Z, "{n} at {chance}: z = {z}");
+        assert!(z_score(&simulation, 4, 2.0 * mean, variance).abs() > MAX_Z);
+    }
+}
+
+#[test]
+fn a_tiny_weight_outlasts_the_large_ones_of_its_initiator() {
+    // The leader 0 turns each 1 into a 2 for certain, and the lone 3 almost never.
+    let toy = Toy::new(&[1, 500, 0, 1], |a, b| match (a, b) {
+        (0, 1) => Transition::To(0, 2),
+        (0, 3) => Transition::Random(vec![(1e-20, 0, 2)]),
+        _ => Transition::Null,
+    });
+    let mean = 502.0 * 501.0 * 1e20;
+    let z = z_score(&Simulation::new(toy).engine(Engine::Jump), 400, mean, mean * mean);
+    assert!(z.abs() < MAX_Z, "z = {z}");
+}
+
+/// Each pair of equal states among 64 adds an agent to the last state, so that one count depends on
+/// the diagonal of every meeting, which runs through both of its halves.
+fn twins(n: u64) -> Toy {
+    let initial = [[n / 64; 64].as_slice(), &[0]].concat();
+    Toy::new(&initial, |a, b| match a == b && a < 64 {
+        true => Transition::To(64, b),
+        false => Transition::Null,
+    })
+}
+
+#[test]
+fn halved_meetings_keep_the_law() {
+    const PAIRS: u64 = 6_400_000;
+    // So few agents of so many change that the law is binomial, to within 10⁻⁸.
+    let law = Unimodal::binomial(PAIRS, 1.0 / 64.0);
+    let p_value = |fault| {
+        let simulation =
+            tuned(twins(1 << 49), Engine::Forest, Tuning { fault, ..Tuning::default() })
+                .until_interactions(PAIRS.into());
+        law.p_value((0..1500).map(|seed| {
+            let counts = simulation.clone().seed(seed).run().unwrap().counts;
+            counts.iter().find(|entry| entry.0 == 64).unwrap().1
+        }))
+    };
+    assert!(p_value(None) > SIGNIFICANCE);
+    assert!(p_value(Some(Fault::HalvesGetTheirOwnKinds)) < SIGNIFICANCE);
 }
 
 /// The least p-value over the states' counts, with views and batch sizes as a real run has them.

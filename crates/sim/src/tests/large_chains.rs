@@ -7,7 +7,8 @@
 use std::array::from_fn;
 
 use headcount_core::Transition;
-use statrs::distribution::{ChiSquared, ContinuousCDF, Discrete, Normal, Poisson};
+use statrs::distribution::{ChiSquared, ContinuousCDF, Discrete, Normal, Poisson, StudentsT};
+use statrs::statistics::Statistics;
 
 use super::chi_square::{SIGNIFICANCE, against_law, histogram};
 use super::exact_chain::Ending;
@@ -149,6 +150,29 @@ fn forest_and_auto_keep_the_law_up_to_the_largest_population() {
 }
 
 #[test]
+fn pooled_quartets_keep_the_law_where_the_cost_model_chooses_them() {
+    // Each agent counts its interactions, and after n/2 in all the counts are Poisson's with mean 1.
+    const RUNS: usize = 100;
+    let n = SIZES[0];
+    let toy = Toy::new(&[n, 0, 0, 0, 0], |a, b| Transition::To((a + 1).min(4), (b + 1).min(4)));
+    let p_value = |fault| {
+        let simulation = tuned(&toy, Engine::Auto, Tuning { fault, ..Tuning::default() })
+            .until_interactions((n / 2).into());
+        let ending = |seed| Ending::of(&simulation.clone().seed(seed).run().unwrap(), 5).counts;
+        let endings: Vec<_> = (0..RUNS as u64).map(ending).collect();
+        let of_count = |k: usize| {
+            let counts = || endings.iter().map(move |counts| counts[k] as f64);
+            let error = counts().mean() - n as f64 * Poisson::new(1.0).unwrap().pmf(k as u64);
+            let t = error / counts().std_dev() * (RUNS as f64).sqrt();
+            2.0 * StudentsT::new(0.0, 1.0, RUNS as f64 - 1.0).unwrap().cdf(-t.abs())
+        };
+        (0..4).map(of_count).fold(1.0, f64::min)
+    };
+    assert!(p_value(None) > SIGNIFICANCE);
+    assert!(p_value(Some(Fault::PathsKeepTheirHub)) < SIGNIFICANCE);
+}
+
+#[test]
 fn batch_keeps_the_law_up_to_the_largest_population() {
     for n in SIZES {
         all_relay(n, 300 * n.isqrt()).assert_exact(Engine::Batch, 100);
@@ -192,9 +216,11 @@ fn the_sieve_keeps_the_law_where_the_cost_model_chooses_it() {
         for engine in [Engine::Forest, Engine::Auto] {
             let p = of_leader(&relay.assert_exact(engine, 400));
             assert!(p > SIGNIFICANCE, "{relay:?} under {engine}: p = {p}");
-            // Only the sieve has this fault, so its showing proves that the sieve did the work.
-            let biased = relay.endings(engine, Some(Fault::SieveCountsRareAgentsTwice), 150);
+            // Each fault is in one method alone, so its showing proves that this did the work.
+            let biased = relay.endings(engine, Some(Fault::LonersCountTwice), 150);
             assert!(of_leader(&biased) < SIGNIFICANCE, "{relay:?} under {engine}");
+            let biased = relay.endings(engine, Some(Fault::SieveRunsItsCoreFast), 4);
+            assert!(relay.p_value(&biased) < SIGNIFICANCE, "{relay:?} under {engine}");
         }
     }
 }

@@ -53,6 +53,8 @@ fn anomalies_and_fallbacks_match_the_agent_array_with_every_optimisation_on() {
         always_strip: true,
         always_views: true,
         always_sieve: true,
+        always_hold: true,
+        always_pool: true,
         degree: Some(0.8),
         ..Tuning::default()
     };

@@ -3,7 +3,7 @@
 use headcount_core::{MAX_POPULATION, Protocol, Transition, check_cargo};
 
 use super::toys::Toy;
-use crate::{Engine, Error, Simulation};
+use crate::{Engine, Error, MAX_LIVE_STATES, Simulation};
 
 /// A protocol over all of `u64`.
 struct Unbounded(Vec<(u64, u64)>, fn(u64, u64) -> Transition<u64>);
@@ -93,7 +93,7 @@ fn watching_leaves_a_run_unchanged() {
 #[test]
 fn a_resumed_run_ends_as_the_unbroken_one() {
     let toy = Toy::deterministic(1, &[50_000_000; 20], 0.1);
-    let simulation = Simulation::new(&toy).seed(5).until_interactions(100_000_000_000);
+    let simulation = Simulation::new(&toy).seed(5).until_interactions(1_000_000_000_000);
     let mut run = simulation.start().unwrap();
     while run.checkpoint().interactions == 0 {
         assert!(run.step().unwrap(), "the run is too short for a checkpoint");
@@ -139,8 +139,28 @@ fn limits_are_refused_with_an_error() {
         start(Toy::epidemic(1 << 40), Engine::Agents),
         Some(Error::AgentArrayTooLarge(1 << 40))
     );
-    let crowd = Unbounded((0..5000).map(|value| (value, 1 << 30)).collect(), average);
-    assert_eq!(Simulation::new(crowd).run(), Err(Error::TooManyLiveStates(5000)));
+    let states = MAX_LIVE_STATES + 1;
+    let crowd = Unbounded((0..states as u64).map(|value| (value, 1 << 20)).collect(), average);
+    assert_eq!(Simulation::new(crowd).run(), Err(Error::TooManyLiveStates(states)));
+}
+
+#[test]
+fn tens_of_thousands_of_states_run_among_a_trillion_agents() {
+    let crowd = Unbounded((0..20_000).map(|value| (value, 50_000_000)).collect(), average);
+    for engine in [Engine::Auto, Engine::Jump, Engine::Forest] {
+        let simulation = Simulation::new(&crowd).engine(engine).until_interactions(100_000);
+        let outcome = simulation.run().unwrap();
+        assert_eq!(sum(&outcome.counts), sum(&crowd.0));
+        assert_eq!(outcome.engines, [(Engine::Agents, 100_000)]);
+        assert_ne!(outcome.counts, crowd.0);
+    }
+}
+
+#[test]
+fn a_second_thread_changes_nothing() {
+    let toy = Toy::deterministic(1, &[10_000_000; 100], 0.1);
+    let simulation = Simulation::new(&toy).until_interactions(500_000_000);
+    assert_eq!(simulation.run(), simulation.clone().threads(2).run());
 }
 
 #[test]
@@ -183,5 +203,5 @@ fn a_flood_of_new_states_is_refused_within_its_batch() {
     let flood = Unbounded((0..150).map(|state| (state, MAX_POPULATION / 150)).collect(), remember);
     // The whole batch would make more than ten million.
     let result = Simulation::new(flood).engine(Engine::Forest).run();
-    assert!(matches!(result, Err(Error::TooManyLiveStates(..2_000_000))), "{:?}", result.err());
+    assert!(matches!(result, Err(Error::TooManyLiveStates(..5_000_000))), "{:?}", result.err());
 }

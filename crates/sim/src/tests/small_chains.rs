@@ -70,6 +70,7 @@ fn general_cases() -> Vec<Case> {
 fn view_cases() -> Vec<Case> {
     let mut cases = general_cases();
     cases.extend([
+        (gambling(), 7),
         (Toy::with_views(8, &[1, 1, 1, 1, 0, 1]), 3),
         (Toy::with_views(9, &[3, 2, 0, 1, 1, 2]), 4),
         (
@@ -80,6 +81,27 @@ fn view_cases() -> Vec<Case> {
         ),
     ]);
     cases
+}
+
+/// Random rules with two outcomes, with one side left to chance, and with the same odds twice.
+fn gambling() -> Toy {
+    Toy::new(&[4, 3, 1, 1], |a, b| match (a, b) {
+        (0, 0) => Transition::Random(vec![(0.5, 1, 2), (0.3, 3, 0)]),
+        (0, 1 | 2) => Transition::Random(vec![(0.25, 1, 3 - b), (0.75, 2, 3 - b)]),
+        (1, 0) => Transition::Random(vec![(0.4, 1, 3)]),
+        (3, _) => Transition::To(0, b),
+        _ => Transition::Null,
+    })
+}
+
+/// No rule has a chance above 0.3, and most runs fall silent.
+fn unlikely_cases() -> Vec<Case> {
+    let rule = |a, b| match (a, b) {
+        (1, 0) => Transition::Random(vec![(0.2, 1, 1), (0.1, 2, 1)]),
+        (0, 2) => Transition::Random(vec![(0.05, 2, 2)]),
+        _ => Transition::Null,
+    };
+    vec![(Toy::new(&[3, 2, 0], rule), 70), (Toy::new(&[9, 5, 2], rule), 40)]
 }
 
 fn cargo_cases() -> Vec<Case> {
@@ -94,12 +116,61 @@ fn with_degree(degree: f64) -> Tuning {
 fn agents_samples_the_chain() {
     assert_exact(&general_cases(), Engine::Agents, Tuning::default());
     assert_caught(&general_cases(), Engine::Agents, Tuning::default(), Fault::LowerAgentInitiates);
+    assert_exact(&[(gambling(), 7)], Engine::Agents, Tuning::default());
+    assert_caught(&[(gambling(), 7)], Engine::Agents, Tuning::default(), Fault::PairsShareAToss);
+}
+
+#[test]
+fn the_lottery_samples_the_chain() {
+    let tuning = Tuning { always_lottery: true, ..Tuning::default() };
+    assert_exact(&general_cases(), Engine::Agents, tuning);
+    assert_exact(
+        &cargo_cases(),
+        Engine::Agents,
+        Tuning { always_strip: true, restless: true, ..tuning },
+    );
+    assert_caught(&general_cases(), Engine::Agents, tuning, Fault::LotteryForgetsDrawnAgents);
+}
+
+#[test]
+fn thinning_keeps_the_law() {
+    for engine in [Engine::Forest, Engine::Batch] {
+        assert_exact(&unlikely_cases(), engine, with_degree(0.7));
+    }
+    assert_exact(
+        &unlikely_cases(),
+        Engine::Forest,
+        Tuning { always_views: true, ..with_degree(0.7) },
+    );
+    assert_caught(
+        &unlikely_cases(),
+        Engine::Forest,
+        with_degree(0.7),
+        Fault::ThinnedEventsComeEvenly,
+    );
+}
+
+#[test]
+fn loners_keep_the_law() {
+    let tuning = Tuning { always_hold: true, ..with_degree(0.8) };
+    assert_exact(&general_cases(), Engine::Forest, tuning);
+    assert_exact(&cargo_cases(), Engine::Forest, Tuning { always_strip: true, ..tuning });
+    assert_caught(&general_cases(), Engine::Forest, tuning, Fault::LonersCountTwice);
+}
+
+#[test]
+fn split_meetings_keep_the_law() {
+    let cases = [(Toy::deterministic(4, &[20, 6, 4], 0.1), 25), (gambling(), 7)];
+    let tuning = Tuning { always_split: true, always_views: true, ..with_degree(0.7) };
+    assert_exact(&cases, Engine::Forest, tuning);
 }
 
 #[test]
 fn jump_samples_the_chain() {
     assert_exact(&general_cases(), Engine::Jump, Tuning::default());
     assert_caught(&general_cases(), Engine::Jump, Tuning::default(), Fault::JumpSkipsOneMore);
+    assert_exact(&unlikely_cases(), Engine::Jump, Tuning::default());
+    assert_caught(&unlikely_cases(), Engine::Jump, Tuning::default(), Fault::JumpForgetsWeight);
 }
 
 #[test]
@@ -138,6 +209,7 @@ fn views_keep_the_law() {
     assert_exact(&view_cases(), Engine::Forest, tuning);
     assert_exact(&view_cases(), Engine::Batch, tuning);
     assert_caught(&view_cases(), Engine::Forest, tuning, Fault::ViewsIgnoreResponders);
+    assert_caught(&[(gambling(), 7)], Engine::Forest, tuning, Fault::GamblesForgetEarlierOutcomes);
 }
 
 #[test]
@@ -165,6 +237,23 @@ fn quartets_keep_the_law_also_when_idle_ones_are_skipped() {
 }
 
 #[test]
+fn pooled_quartets_keep_the_law() {
+    // Each agent learns the longest chain of interactions that led to it, or counts its own.
+    let depth = |a: usize, b: usize| Transition::To((a.max(b) + 1).min(4), (a.max(b) + 1).min(4));
+    let degree = |a: usize, b: usize| Transition::To((a + 1).min(3), (b + 1).min(3));
+    let cases = [
+        (Toy::new(&[12, 0, 0, 0], degree), 6),
+        (Toy::new(&[12, 0, 0, 0, 0], depth), 6),
+        (Toy::deterministic(3, &[8, 3, 1, 0], 0.2), 6),
+        (Toy::with_views(9, &[3, 2, 0, 1, 1, 2]), 4),
+        (gambling(), 5),
+    ];
+    let tuning = Tuning { always_views: true, always_pool: true, ..with_degree(1.0) };
+    assert_exact(&cases, Engine::Forest, tuning);
+    assert_caught(&cases, Engine::Forest, tuning, Fault::PathsKeepTheirHub);
+}
+
+#[test]
 fn the_sieve_keeps_the_law() {
     // 1 and 2 annihilate, and only the lone 3 or 4 can wake the inert 0.
     let rule = |a, b| match (a, b) {
@@ -182,7 +271,7 @@ fn the_sieve_keeps_the_law() {
     let tuning = Tuning { always_views: true, always_sieve: true, ..with_degree(0.8) };
     assert_exact(&cases, Engine::Forest, tuning);
     assert_exact(&general_cases(), Engine::Forest, tuning);
-    assert_caught(&cases, Engine::Forest, tuning, Fault::SieveForgetsRareAgents);
+    assert_caught(&cases, Engine::Forest, tuning, Fault::SieveForgetsScarceAgents);
 }
 
 #[test]

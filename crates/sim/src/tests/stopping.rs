@@ -56,6 +56,7 @@ fn hits(simulation: &Simulation<Toy>, seeds: std::ops::Range<u64>) -> impl Itera
 fn small_cases() -> Vec<(Toy, &'static str, u128)> {
     vec![
         (Toy::slow_leader(10), r#""1" <= 5"#, 40),
+        (Toy::new(&[20, 4], |a, b| Transition::Random(vec![(0.2, a, a | b)])), r#""1" >= 12"#, 300),
         (Toy::epidemic(30), r#""1" >= 50%"#, 150),
         (Toy::rock_paper_scissors(&[2, 19, 19]), r#""0" = 0 or "1" - "2" > 9"#, 30),
         (Toy::motley(6, &[9, 2, 1]), r#"not "0" > 4 and 2*"1" + "2" != 9"#, 12),
@@ -79,6 +80,12 @@ fn every_engine_stops_where_the_chain_does() {
             let p = small_p_value(&case, engine, Tuning::default());
             assert!(p > SIGNIFICANCE, "{} under {engine}: p = {p}", case.1);
         }
+    }
+    let by_lottery = Tuning { always_lottery: true, ..Tuning::default() };
+    let without_loners = Tuning { always_hold: true, ..Tuning::default() };
+    for case in small_cases() {
+        assert!(small_p_value(&case, Engine::Agents, by_lottery) > SIGNIFICANCE, "{}", case.1);
+        assert!(small_p_value(&case, Engine::Forest, without_loners) > SIGNIFICANCE, "{}", case.1);
     }
     let overshoots = Tuning { fault: Some(Fault::BatchOvershoots), ..Tuning::default() };
     assert!(small_p_value(&small_cases()[0], Engine::Forest, overshoots) < SIGNIFICANCE);

@@ -1,6 +1,6 @@
 //! All that some states can turn into among themselves, and which of that a condition would see.
 
-use headcount_core::table::{Entry, Rule, Slot};
+use headcount_core::table::{Rule, Slot};
 
 use super::{BY_CARGO, Class, Tripwire};
 use crate::chain::Chain;
@@ -61,7 +61,7 @@ fn moves(mut states: Vec<Slot>, tripwire: &mut Tripwire, chain: &mut Chain) -> O
 }
 
 fn outcomes(chain: &mut Chain, [a, b]: [Slot; 2]) -> Option<Vec<(f64, Slot, Slot)>> {
-    let entry = Some(chain.table.preview(a, b)).filter(|entry| *entry != Entry::DEFERRED)?;
+    let entry = Some(chain.table.preview(a, b)).filter(|entry| !entry.is_deferred())?;
     if let Some((c, d)) = entry.plain() {
         return Some(if entry.changes() { vec![(1.0, c, d)] } else { Vec::new() });
     }

@@ -244,7 +244,7 @@ fn gainless_length<'a>(
         let [x, y] = step.pair.map(|slot| real(chain.count(slot)));
         rate.iter_mut()
             .zip([x * y, x + y, 1.0])
-            .for_each(|(sum, term)| *sum += step.probability * term);
+            .for_each(|(sum, term)| *sum += step.probability / chain.pace * term);
         most = most.max(gain);
     }
     if most == 0 {

@@ -4,114 +4,102 @@
 //! are a uniform matching of the endpoints, in uniform order and direction, whatever the states.
 //! Its components share no agent, so they can be applied in any order:
 //!
-//! - *stars*, in which a hub meets two leaves, as two collision-free batches;
-//! - single edges, along with the second of these;
-//! - trees of three edges, the [`Quartets`], one by one, unless all four agents are idle;
+//! - single edges, and *stars*, in which a hub meets two leaves, in collision-free meetings;
+//! - *quartets*, the trees of three edges, either *pooled* in such meetings or one by one;
 //! - the few others, the *tangle*, one edge at a time.
 //!
 //! At mean degree `λ` a batch has `nλ/2` edges, `2nλ³/3` quartets and about `4nλ⁴` tangled edges.
-//! So a unit of parallel time costs in proportion to `n^(1/3)`, and to `n^(1/4)` when most agents
-//! are idle.
+//! So a unit of parallel time costs in proportion to `n^(1/4)`, or to `n^(1/3)` where all quartets
+//! are played one by one.
 
 mod degrees;
+mod edges;
 mod graph;
 mod quartets;
+mod stars;
+
+use std::mem::take;
 
 use degrees::Degrees;
-use graph::{Graph, Shape};
+use graph::Graph;
 use headcount_core::table::Slot;
 use quartets::Quartets;
+use rand::SeedableRng;
+use stars::Stars;
 
 use crate::Error;
-use crate::chain::{Chain, Mark};
-use crate::pairing::{Keep, Pairing};
-use crate::sample::{binomial, real};
+use crate::chain::Chain;
+use crate::cost::Length;
+use crate::helper::Job;
+use crate::pairing::Pairing;
+use crate::sample::{Rng, real};
 use crate::tuning::Fault;
-use crate::urn::{Urn, shuffle};
+use crate::urn::shuffle;
+
+/// A tangle with this many edges is worth a second thread.
+const HEAVY_TANGLE: usize = 4000;
 
 #[derive(Default)]
 pub(crate) struct Forest {
     degrees: Degrees,
     graph: Graph,
+    stars: Stars,
     quartets: Quartets,
     /// The states of the tangle's agents.
     states: Vec<Slot>,
-    urns: [Urn; 4],
+}
+
+struct Shuffle(Rng, Vec<Slot>);
+
+impl Job for Shuffle {
+    fn run(&mut self) {
+        shuffle(&mut self.0, &mut self.1);
+    }
 }
 
 impl Forest {
-    /// Runs one batch of about this mean `degree` and at most `room` interactions, and returns
-    /// its length. [`Pairing::prepare`] comes first.
+    /// Runs one batch of about this `length` and at most `room` interactions, and returns how many
+    /// it had. [`Pairing::prepare`] comes first.
     pub fn advance(
         &mut self,
         chain: &mut Chain,
         pairing: &mut Pairing,
-        degree: f64,
+        length: Length,
         room: u64,
     ) -> Result<u64, Error> {
         // Two standard deviations to spare let most batches fill their room exactly.
         let endpoints = 2.0 * real(room) + 2.0 * (2.0 * real(room)).sqrt();
-        let degree = degree.min(endpoints / real(chain.population));
+        let degree = length.degree.min(endpoints / real(chain.population));
         let edges = self.degrees.draw(&mut chain.rng, chain.population, degree, room);
         let shape = self.graph.draw(&mut chain.rng, &self.degrees.agents, edges);
+        let is_long = 2.0 * degree > length.degree || chain.tuning.always_pool;
+        let pooled = length.pooled && is_long && pairing.is_timeless(chain);
         pairing.begin(chain);
-        self.quartets.apply(chain, pairing, shape.paths, shape.claws)?;
-        self.apply_tangle(chain, pairing, shape.tangled_agents)?;
-        self.apply_singles_and_stars(chain, pairing, &shape)?;
+        let [tangled, in_quartets] = self.stars.draw_agents(chain, pairing, &shape, pooled);
+        tangled.spell_out(&mut self.states);
+        self.quartets.apply(chain, pairing, in_quartets, shape.claws)?;
+        self.apply_tangle(chain, pairing)?;
+        self.stars.apply(chain, pairing)?;
         let in_trees = shape.singles + 2 * shape.stars + 3 * (shape.paths + shape.claws);
-        let length = in_trees + self.graph.tangle.len() as u64;
-        pairing.finish(chain, length);
-        Ok(length)
+        let interactions = in_trees + self.graph.tangle.len() as u64;
+        pairing.finish(chain, interactions);
+        Ok(interactions)
     }
 
-    fn apply_tangle(
-        &mut self,
-        chain: &mut Chain,
-        pairing: &mut Pairing,
-        agents: u32,
-    ) -> Result<(), Error> {
-        pairing.fresh.line_up(&mut chain.rng, agents.into(), &mut self.states);
-        if !chain.tuning.has(Fault::ForestKeepsEdgeOrder) {
-            shuffle(&mut chain.rng, &mut self.graph.tangle);
-        }
-        let states = self.states.as_mut_slice();
-        for &[i, j] in &self.graph.tangle {
-            let (c, d, mark) = chain.interact(states[i as usize], states[j as usize])?;
-            (states[i as usize], states[j as usize]) = (c, d);
-            pairing.log.signalled |= matches!(mark, Mark::Signal(_));
-            pairing.log.tangle.push(mark);
-        }
-        chain.add_each(states);
-        Ok(())
-    }
-
-    fn apply_singles_and_stars(
-        &mut self,
-        chain: &mut Chain,
-        pairing: &mut Pairing,
-        shape: &Shape,
-    ) -> Result<(), Error> {
-        let [hubs, met, some, leaves] = &mut self.urns;
-        pairing.fresh.draw(&mut chain.rng, shape.stars, hubs);
-        for (last, as_initiator, as_responder) in
-            [(false, Keep::INITIATORS, Keep::RESPONDERS), (true, Keep::NONE, Keep::NONE)]
-        {
-            met.clear();
-            if pairing.admit(chain, hubs) && !chain.tuning.has(Fault::HubsAlwaysInitiate) {
-                let responding = binomial(&mut chain.rng, hubs.total, 0.5);
-                hubs.draw(&mut chain.rng, responding, some);
-                pairing.fresh.draw(&mut chain.rng, responding, leaves);
-                pairing.meet(chain, [leaves, some], as_responder, met)?;
+    fn apply_tangle(&mut self, chain: &mut Chain, pairing: &mut Pairing) -> Result<(), Error> {
+        let tangle = self.graph.tangle.as_mut_slice();
+        let shared = chain.has_helper && tangle.len() >= HEAVY_TANGLE;
+        let job = Shuffle(Rng::from_rng(&mut chain.rng), take(&mut self.states));
+        Shuffle(_, self.states) = pairing.crew.helper.join(shared, job, || {
+            if !chain.tuning.has(Fault::ForestKeepsEdgeOrder) {
+                shuffle(&mut chain.rng, tangle);
             }
-            if last {
-                // Single edges, too, pair their initiators with fresh agents and then are done.
-                pairing.fresh.draw(&mut chain.rng, shape.singles, some);
-                some.iter().for_each(|(group, count)| hubs.add(group, count));
-            }
-            pairing.fresh.draw(&mut chain.rng, hubs.total, leaves);
-            pairing.meet(chain, [hubs, leaves], as_initiator, met)?;
-            std::mem::swap(hubs, met);
-        }
+        });
+        let (all, edge) = (pairing.is_careful(), |index: usize| tangle[index].map(|i| i as usize));
+        let note = |index, mark| pairing.log.add_tangled(index, mark);
+        chain.interact_along(&mut self.states, tangle.len(), edge, all, note)?;
+        pairing.log.end_tangle(tangle.len());
+        chain.add_each(&self.states);
         Ok(())
     }
 }

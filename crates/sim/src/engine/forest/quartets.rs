@@ -4,6 +4,8 @@
 //! all ignore each other, changes nothing. So where few agents are busy, those are seated first,
 //! and only the quartets that get one are filled up and played.
 
+use std::hint::select_unpredictable;
+
 use headcount_core::table::Slot;
 
 use crate::Error;
@@ -11,13 +13,28 @@ use crate::chain::{Chain, Mark};
 use crate::pairing::Pairing;
 use crate::sample::{Rng, below};
 use crate::tuning::Fault;
-use crate::urn::Urn;
+use crate::urn::{Urn, shuffle};
 
-/// After seats 0 and 1 have met, the other two edges: of a path whose middle edge comes first,
-/// second or last, and of a claw.
-const LATER_EDGES: [[[usize; 2]; 2]; 4] =
-    [[[0, 2], [1, 3]], [[0, 2], [2, 3]], [[2, 3], [0, 2]], [[0, 2], [0, 3]]];
-const CLAW: usize = 3;
+/// The edges of a path whose middle edge comes first, second or last, and of a claw, in order.
+const SHAPES: [[[u8; 2]; 3]; 4] = [
+    [[0, 1], [0, 2], [1, 3]],
+    [[0, 1], [0, 2], [2, 3]],
+    [[0, 1], [2, 3], [0, 2]],
+    [[0, 1], [0, 2], [0, 3]],
+];
+const CLAW: u8 = 3;
+
+/// By turn and *kind*, which is 8 times the shape plus a bit for each edge's direction.
+const EDGES: [[[u8; 2]; 32]; 3] = {
+    let (mut edges, mut index) = ([[[0; 2]; 32]; 3], 0);
+    while index < 96 {
+        let (turn, kind) = (index / 32, index % 32);
+        let [i, j] = SHAPES[kind / 8][turn];
+        edges[turn][kind] = if (kind >> turn) & 1 == 0 { [i, j] } else { [j, i] };
+        index += 1;
+    }
+    edges
+};
 
 #[derive(Default)]
 pub(super) struct Quartets {
@@ -25,63 +42,68 @@ pub(super) struct Quartets {
     seats: Vec<Slot>,
     empty_seats: Vec<u32>,
     line: Vec<Slot>,
-    sample: Urn,
+    kinds: Vec<u8>,
     idle: Urn,
     busy: Urn,
 }
 
 impl Quartets {
+    /// Plays the quartets, whose agents are the `sample`.
     pub fn apply(
         &mut self,
         chain: &mut Chain,
         pairing: &mut Pairing,
-        paths: u64,
+        sample: &Urn,
         mut claws: u64,
     ) -> Result<(), Error> {
-        let mut left = paths + claws;
+        let mut left = sample.total / 4;
         if left == 0 {
             return Ok(());
         }
-        self.seat(chain, pairing, left);
-        let careful = pairing.is_careful();
-        let biased = chain.tuning.has(Fault::PathsStartInTheMiddle);
-        for seats in self.seats.as_chunks_mut::<4>().0 {
+        self.seat(chain, pairing, sample);
+        let shape_bits = if chain.tuning.has(Fault::PathsStartInTheMiddle) { 7 } else { 31 };
+        let mut rng = chain.rng.clone();
+        self.kinds.clear();
+        self.kinds.extend((0..self.seats.len() / 4).map(|_| {
             // One draw says whether it is a claw, and a path's order, and the three directions.
-            let draw = below(&mut chain.rng, 24 * left);
-            let is_claw = draw < 24 * claws;
-            let order = if biased { 0 } else { (draw / 8 % 3) as usize };
-            let [second, third] =
-                LATER_EDGES[std::hint::select_unpredictable(is_claw, CLAW, order)];
+            let draw = below(&mut rng, 24 * left);
+            let (is_claw, path) = (draw < 24 * claws, (draw % 24) as u8);
             claws -= u64::from(is_claw);
             left -= 1;
-            let mut meet = |edge: [usize; 2], coin: u64| {
-                let flip = (coin & 1) as usize;
-                let (i, j) = (edge[flip] & 3, edge[1 - flip] & 3);
-                let (c, d, mark) = chain.interact(seats[i], seats[j])?;
-                (seats[i], seats[j]) = (c, d);
-                Ok::<_, Error>(mark)
+            select_unpredictable(is_claw, 8 * CLAW + path % 8, path & shape_bits)
+        }));
+        chain.rng = rng;
+        // Turn by turn, so that no lookup waits for the one before it.
+        let (kinds, all, mut noted) = (self.kinds.as_slice(), pairing.is_careful(), Vec::new());
+        for (turn, edges) in EDGES.iter().enumerate() {
+            let edge = |index: usize| {
+                edges[usize::from(kinds[index] % 32)].map(|seat| 4 * index + usize::from(seat))
             };
-            let marks = [meet([0, 1], draw)?, meet(second, draw >> 1)?, meet(third, draw >> 2)?];
-            if careful || marks.iter().any(|mark| matches!(mark, Mark::Signal(_))) {
-                pairing.log.add_strands(marks.map(Some), 1);
-            }
+            let note = |index, mark| noted.push((index, turn, mark));
+            chain.interact_along(&mut self.seats, kinds.len(), edge, all, note)?;
+        }
+        noted.sort_by_key(|&(index, ..)| index);
+        for marks in noted.chunk_by(|a, b| a.0 == b.0) {
+            let mut strand = [Some(Mark::Null); 3];
+            marks.iter().for_each(|&(_, turn, mark)| strand[turn] = Some(mark));
+            pairing.log.add_strands(strand, 1);
         }
         chain.add_each(&self.seats);
         Ok(())
     }
 
-    /// Draws the agents of all quartets. Those that need no seat go straight back to the chain.
-    fn seat(&mut self, chain: &mut Chain, pairing: &mut Pairing, quartets: u64) {
-        pairing.fresh.draw(&mut chain.rng, 4 * quartets, &mut self.sample);
+    /// Seats the agents. Those that need no seat go straight back to the chain.
+    fn seat(&mut self, chain: &mut Chain, pairing: &mut Pairing, sample: &Urn) {
+        let quartets = sample.total / 4;
         self.idle.clear();
         self.busy.clear();
-        for (group, count) in self.sample.iter() {
+        for (group, count) in sample.iter() {
             let urn = if pairing.is_idle(group.slot) { &mut self.idle } else { &mut self.busy };
             urn.add(group, count);
         }
         if self.busy.total > quartets {
-            self.sample.line_up(&mut chain.rng, 4 * quartets, &mut self.seats);
-            return;
+            sample.spell_out(&mut self.seats);
+            return shuffle(&mut chain.rng, &mut self.seats);
         }
         self.seat_busy(&mut chain.rng, quartets);
         self.idle.line_up(&mut chain.rng, self.empty_seats.len() as u64, &mut self.line);

@@ -6,47 +6,54 @@
 //! So each view's states can be dealt over their partners separately.
 
 mod build;
+mod gambles;
+mod sorting;
 mod survey;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+use gambles::Gambles;
 use headcount_core::table::{Activity, Slot};
+use sorting::Sorting;
 
 use super::Keep;
-use crate::MAX_LIVE_STATES;
+use super::crew::{Cells, Crew};
 use crate::chain::{Chain, Mark};
-use crate::urn::{Group, Urn, pair_up};
+use crate::cost::MAX_PAIRED_STATES;
+use crate::urn::{Group, Urn};
 
 const NO_MEMBER: u32 = u32::MAX;
+/// No search for signals goes beyond this many states.
+const MAX_CLOSURE: usize = 48;
 
 /// The views of a set of *member* states, and the space to apply batches through them.
 #[derive(Clone, Default)]
 pub(crate) struct Views {
     generation: Option<u64>,
+    sorting: Arc<Sorting>,
+    /// Ordered by view.
     members: Vec<Slot>,
     /// By slot: the index into `members`, and the view.
     place_of: Vec<(u32, u32)>,
-    /// By pair of members.
-    effective: Arc<Vec<bool>>,
     /// By slot: whether it is in a set of members whose pairs are all null.
     idle: Vec<bool>,
-    /// Pairs of members that have no plain entry. The views hold only while none of them meets.
-    special: Vec<(Slot, Slot)>,
-    /// Whether there are too many such pairs to be worth the views.
+    /// Whether the views cannot be used.
     hopeless: bool,
-    mirrored: bool,
+    /// Whether nothing that the members can become signals, once that is worked out.
+    never_signal: Option<bool>,
     view_count: usize,
     /// The members, then the other states that they can turn into.
     products: Vec<Slot>,
     /// By pair of views: the entries of `tally` that count the initiator and the responder.
-    cells: Arc<Vec<[u32; 2]>>,
+    cells: Cells,
     deals: Arc<Vec<Deal>>,
-    /// `products` for initiators, the same for responders, then the deals' bins.
+    gambles: Arc<Gambles>,
+    /// For each of the `products` its initiators and its responders; then the deals' bins, and the gambles.
     tally: Vec<u64>,
     by_member: [Vec<u64>; 2],
     by_view: [Vec<u64>; 2],
-    builds: u64,
+    work: f64,
 }
 
 /// One side of a view with several members. Its partners' views fall into bins by their effect.
@@ -59,10 +66,10 @@ struct Deal {
 }
 
 impl Views {
-    /// Whether any two of the chain's agents have one certain result that signals nothing.
+    /// Whether any two of the chain's agents have results that are known and signal nothing.
     pub fn suffice_for_all(&self, chain: &mut Chain) -> bool {
         let mut suffice = !self.hopeless;
-        for &(a, b) in &self.special {
+        for &(a, b) in &self.sorting.special {
             if chain.count(a) > 0 && chain.count(b) > u64::from(a == b) {
                 chain.cargo_wanted |= chain.table.activity(a, b) == Activity::NeedsCargo;
                 suffice = false;
@@ -73,27 +80,38 @@ impl Views {
 
     /// The same, for an agent from each of two urns.
     pub(super) fn suffice_between(&self, first: &Urn, second: &Urn) -> bool {
-        let meets = |a, b| first.has(a) && second.has(b);
-        !self.hopeless && !self.special.iter().any(|&(a, b)| meets(a, b) || meets(b, a))
+        let meets = |a, b| first.has_had(a) && second.has_had(b);
+        !self.hopeless && !self.sorting.special.iter().any(|&(a, b)| meets(a, b) || meets(b, a))
     }
 
     /// The same, for any two agents in the slots that are `among` some set.
     pub fn suffice_among(&self, among: &[bool]) -> bool {
-        !self.hopeless && !self.special.iter().any(|&(a, b)| among[a as usize] && among[b as usize])
+        !self.hopeless
+            && !self.sorting.special.iter().any(|&(a, b)| among[a as usize] && among[b as usize])
     }
 
     /// Whether swapping initiator and responder always swaps the results.
     pub fn is_mirrored(&self) -> bool {
-        self.mirrored
+        !self.sorting.is_ordered
     }
 
     pub fn members(&self) -> &[Slot] {
         &self.members
     }
 
-    /// How often the views were worked out.
-    pub fn builds(&self) -> u64 {
-        self.builds
+    /// The cost of the updates since this was last asked.
+    pub fn take_work(&mut self) -> f64 {
+        std::mem::take(&mut self.work)
+    }
+
+    pub(super) fn never_signal(&mut self, chain: &mut Chain) -> bool {
+        *self.never_signal.get_or_insert_with(|| {
+            let is_closed = self.products.len() == self.members.len();
+            chain.table.never_signals()
+                || self.sorting.special.is_empty()
+                    && (is_closed
+                        || chain.is_closed_quietly(self.members.clone(), MAX_CLOSURE, |_| true))
+        })
     }
 
     #[inline]
@@ -109,12 +127,18 @@ impl Views {
             dead += usize::from(chain.count(slot) == 0);
         }
         let tolerated = if self.hopeless { 0 } else { self.members.len() / 3 };
-        if self.generation != Some(chain.generation)
-            || agents < chain.population
-            || dead > tolerated
-        {
-            let live = chain.live();
-            self.build(chain, live);
+        let is_stale = self.generation != Some(chain.generation) || dead > tolerated;
+        if is_stale {
+            (self.sorting, self.generation) = (Arc::default(), Some(chain.generation));
+            self.place_of.clear();
+        }
+        if is_stale || agents < chain.population {
+            let mut new = chain.live();
+            if new.len() > MAX_PAIRED_STATES {
+                return self.give_up();
+            }
+            new.retain(|&slot| !self.is_member(slot));
+            self.enrol(chain, &new);
             self.choose_idle(chain);
         }
     }
@@ -129,11 +153,27 @@ impl Views {
         new.retain(|&slot| !self.is_member(slot));
         new.sort_unstable();
         new.dedup();
-        if self.members.len() + new.len() > MAX_LIVE_STATES {
-            (self.hopeless, self.generation) = (true, None);
-            return;
+        if self.members.len() + new.len() > MAX_PAIRED_STATES {
+            return self.give_up();
         }
-        self.build(chain, [self.members.as_slice(), &new].concat());
+        self.enrol(chain, &new);
+    }
+
+    fn give_up(&mut self) {
+        (self.hopeless, self.generation) = (true, None);
+    }
+
+    /// Leaves one group for each member.
+    pub(super) fn tidy(&mut self, urn: &mut Urn) {
+        let counts = &mut self.by_member[0];
+        counts.fill(0);
+        for (group, count) in urn.iter() {
+            counts[self.place_of[group.slot as usize].0 as usize] += count;
+        }
+        urn.clear();
+        for (&slot, &count) in self.members.iter().zip(counts.iter()) {
+            urn.add(Group { slot, earlier: Some(Mark::Null) }, count);
+        }
     }
 
     pub(super) fn meet(
@@ -142,7 +182,7 @@ impl Views {
         urns: [&mut Urn; 2],
         keep: Keep,
         kept: &mut Urn,
-        line: &mut Vec<u32>,
+        crew: &mut Crew,
     ) {
         for ((urn, by_member), by_view) in
             urns.iter().zip(&mut self.by_member).zip(&mut self.by_view)
@@ -155,37 +195,22 @@ impl Views {
                 by_view[view as usize] += count;
             }
         }
-        let [rows, columns] = &mut self.by_view;
-        let (cells, tally, views) =
-            (self.cells.as_slice(), self.tally.as_mut_slice(), self.view_count);
-        pair_up(&mut chain.rng, rows, columns, line, |row, column, count| {
-            let [first, second] = cells[row * views + column];
-            tally[first as usize] += count;
-            tally[second as usize] += count;
-        });
+        let ([rows, columns], tally) = (&mut self.by_view, self.tally.as_mut_slice());
+        crew.count_pairs(chain, &self.cells, [rows, columns], tally);
+        self.gambles.settle(chain, tally);
         let products = self.products.len();
         let (results, bins) = tally.split_at_mut(2 * products);
         for deal in self.deals.iter() {
             let members = &mut self.by_member[deal.side][deal.members.clone()];
-            let width = members.len();
-            pair_up(
-                &mut chain.rng,
-                &bins[deal.bins.clone()],
-                members,
-                line,
-                |bin, member, count| {
-                    results[deal.targets[bin * width + member] as usize] += count;
-                },
-            );
+            let (bins, width) = (&bins[deal.bins.clone()], members.len());
+            crew.matching.pair_up(&mut chain.rng, bins, members, |bin, member, count| {
+                results[deal.targets[bin * width + member] as usize] += count;
+            });
         }
-        for (side, keep) in results.chunks(products).zip([keep.initiators, keep.responders]) {
-            for (&slot, &count) in self.products.iter().zip(side) {
-                if keep {
-                    kept.add(Group { slot, earlier: Some(Mark::Null) }, count);
-                } else {
-                    chain.counts[slot as usize] += count;
-                }
-            }
+        for (&slot, &[first, second]) in self.products.iter().zip(results.as_chunks().0) {
+            let going_on = u64::from(keep.initiators) * first + u64::from(keep.responders) * second;
+            kept.add(Group { slot, earlier: Some(Mark::Null) }, going_on);
+            chain.counts[slot as usize] += first + second - going_on;
         }
         tally.fill(0);
     }

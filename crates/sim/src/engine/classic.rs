@@ -14,13 +14,13 @@ use crate::tuning::Fault;
 use crate::urn::Urn;
 
 #[derive(Default)]
-pub(crate) struct Batch {
+pub(crate) struct Classic {
     initiators: Urn,
     responders: Urn,
     touched: Urn,
 }
 
-impl Batch {
+impl Classic {
     /// Runs one batch of at most `room` interactions. [`Pairing::prepare`] comes first.
     pub fn advance(
         &mut self,
