@@ -6,17 +6,35 @@ import platform
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 from study import data, figures
 
-from . import command, engines, networks, parity, peers, trials
+from . import (
+    baseline,
+    cliffs,
+    command,
+    cores,
+    engines,
+    forks,
+    networks,
+    parity,
+    peers,
+    python_rules,
+    trials,
+)
 
 PARTS = {
     "peers": peers,
+    "python": python_rules,
     "networks": networks,
+    "baseline": baseline,
     "parity": parity,
+    "cliffs": cliffs,
+    "cores": cores,
     "trials": trials,
+    "forks": forks,
     "engines": engines,
 }
 OUT = command.ROOT / "results/speed"
@@ -54,12 +72,14 @@ def main() -> None:
     )
     options = parser.parse_args()
     names = [] if options.redraw else options.only or list(PARTS)
-    if "parity" in names and not shutil.which("time"):
+    if {"parity", "cliffs"} & set(names) and not shutil.which("time"):
         parser.error("measuring memory needs GNU time; install the package 'time'")
     for name in names:
         command.cargo("build", "--release", "--package=headcount")
         print(f"measuring {name}", file=sys.stderr)
+        start = time.perf_counter()
         tables = PARTS[name].measure()
+        print(f"{name} took {time.perf_counter() - start:.0f} s", file=sys.stderr)
         tables[name][0]["machine"] = machine()
         data.save(tables, OUT / "data")
     write_page()

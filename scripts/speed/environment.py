@@ -17,3 +17,9 @@ def python_with(name: str, installs: list[list[str]]) -> Path:
             subprocess.run([python, "-m", "pip", "install", "--quiet", *step], check=True)
         (venv / "ready").touch()
     return python
+
+
+def module_command(python: Path, module: str, *arguments: object) -> list[str]:
+    """The command that runs a module of this package in another venv."""
+    search_path = f"PYTHONPATH={Path(__file__).resolve().parents[1]}"
+    return ["env", search_path, str(python), "-m", f"speed.{module}", *map(str, arguments)]

@@ -20,6 +20,7 @@ def measure() -> Tables:
         for x in (n // 6 - 1, n // 6):
             plain = median(plain_array_rate() for _ in range(3))
             arguments = ["parity", f"-n={n}", f"--param=x={x}", f"--seed={x}", "--profile"]
+            arguments.append("--threads=1")
             record, memory = headcount_with_memory("run", *arguments)
             run = {key: record[key] for key in ("n", "interactions", "wall_seconds")}
             sound = record["silent"] and record["correct"] and record["anomaly"] is None

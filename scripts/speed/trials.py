@@ -9,7 +9,7 @@ from study.page import number, size, table
 from .command import headcount, plain_array_rate
 
 # Protocol, n, trials, and how often the pair of timings is repeated.
-WORKS = [("parity", 1000, 2000, 1), ("epidemic", 10, 500_000, 5)]
+WORKS = [("parity", 1000, 400, 1), ("epidemic", 10, 500_000, 3)]
 
 
 def measure() -> Tables:
