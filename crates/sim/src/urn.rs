@@ -205,7 +205,7 @@ mod tests {
             (0..45).map(|kind| 9000 / (1 + kind * kind) * (kind % 7).min(1)).collect();
         let (total, rng) = (counts.iter().sum(), &mut Rng::seed_from_u64(1));
         let sets =
-            |kind: usize| [kind == 1, kind % LANES == 3, kind % 2 == 0, kind > 30].map(u64::from);
+            |kind: usize| [kind == 1, kind % LANES == 3, kind % 2 == 1, kind > 30].map(u64::from);
         let add = |sums: &mut [u64; 4], kind, count: u64| {
             sums.iter_mut().zip(sets(kind)).for_each(|(sum, is_in)| *sum += is_in * count);
         };
