@@ -19,12 +19,22 @@ pub struct AnyProtocol {
     name: String,
     population: u64,
     kind: Kind,
+    /// Counts in place of the kind's own.
+    start: Option<Arc<[(State, u64)]>>,
 }
 
 impl AnyProtocol {
     pub(crate) fn new(name: &str, kind: Kind) -> Result<Self, Error> {
         let population = each_kind!(kind, p => population(&p.initial()))?;
-        Ok(Self { name: name.to_owned(), population, kind })
+        Ok(Self { name: name.to_owned(), population, kind, start: None })
+    }
+
+    /// The same rules and expected output, from other counts.
+    pub(crate) fn starting_from(
+        &self,
+        counts: &[(State, u64)],
+    ) -> Result<Self, headcount_core::Error> {
+        Ok(Self { population: population(counts)?, start: Some(counts.into()), ..self.clone() })
     }
 
     /// A protocol that the caller supplies, with numbers for states.
@@ -107,7 +117,10 @@ impl Protocol for AnyProtocol {
     type State = State;
 
     fn initial(&self) -> Vec<(State, u64)> {
-        each_kind!(self.kind, p => wrapped_counts(p.initial()))
+        match &self.start {
+            Some(counts) => counts.to_vec(),
+            None => each_kind!(self.kind, p => wrapped_counts(p.initial())),
+        }
     }
 
     #[inline]

@@ -18,11 +18,14 @@
 //! ```
 
 mod any;
+mod counts;
 mod error;
 mod kind;
 mod model;
 mod plan;
 mod run;
+mod saved;
+mod session;
 mod source;
 mod watching;
 mod words;
@@ -33,6 +36,10 @@ pub use kind::State;
 pub use model::AnyModel;
 pub use plan::AnyPlan;
 pub use run::AnyRun;
+#[doc(hidden)]
+pub use saved::SavedSession;
+#[doc(hidden)]
+pub use session::Session;
 pub use source::Source;
 pub use watching::NAME_FIELD;
 pub use words::Words;

@@ -35,11 +35,25 @@ macro_rules! each_plan {
 impl AnyModel {
     /// Its simulation with these settings.
     pub fn plan(&self, settings: &Settings) -> Result<AnyPlan, Error> {
+        self.plan_since(None, settings)
+    }
+
+    /// The same for runs whose continuous time goes on from `origin`.
+    pub(crate) fn plan_since(
+        &self,
+        origin: Option<&Checkpoint<State>>,
+        settings: &Settings,
+    ) -> Result<AnyPlan, Error> {
+        let (index, time) = origin.map_or((0, None), |it| (it.interactions, it.continuous_time));
         Ok(AnyPlan(match &self.0 {
             Inner::Protocol { protocol, continuous } => {
                 let discrete = Simulation::new(protocol.clone()).with(settings);
                 match continuous {
-                    true => Plans::Continuous(Continuous::new(discrete).ending(settings.end)),
+                    true => Plans::Continuous(
+                        Continuous::new(discrete)
+                            .since(index, time.unwrap_or(0.0))
+                            .ending(settings.end),
+                    ),
                     false => Plans::Discrete(discrete),
                 }
             }

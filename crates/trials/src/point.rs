@@ -41,6 +41,12 @@ pub struct Point {
     /// The continuous time at which a trial is cut off.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub until_time: Option<f64>,
+    /// A text from which seeds derive, in place of the name or fingerprint.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) stream: Option<String>,
+    /// A digest of whatever else decides the trials, such as a caller's test of success.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) digest: Option<String>,
 }
 
 impl Point {
@@ -59,6 +65,8 @@ impl Point {
             every: None,
             continuous: false,
             until_time: None,
+            stream: None,
+            digest: None,
         }
     }
 
@@ -76,14 +84,16 @@ impl Point {
     /// The protocol with its input, as text. Stored seeds derive from it, so it must not change.
     pub(crate) fn input(&self) -> String {
         let params: BTreeMap<_, _> = self.params.iter().collect();
-        serde_json::json!([self.source(), self.n, params]).to_string()
+        let source = self.stream.as_deref().unwrap_or(self.source());
+        serde_json::json!([source, self.n, params]).to_string()
     }
 
     /// Equal for two points exactly if their trials may be counted together.
     #[doc(hidden)]
     pub fn identity(&self) -> String {
         let settings = (&self.engine, self.end(), self.stop_at_anomaly, self.continuous);
-        format!("{}{settings:?}{:?}", self.input(), (&self.stop_when, &self.every))
+        let texts = (&self.stop_when, &self.every, self.source(), &self.digest);
+        format!("{}{settings:?}{texts:?}", self.input())
     }
 
     /// Whether the two points differ at most in how they were written down.

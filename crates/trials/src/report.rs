@@ -1,6 +1,7 @@
 //! Merging trial files.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::mem;
 use std::path::Path;
 
 use hashbrown::HashMap;
@@ -9,7 +10,7 @@ use crate::file::journal::Journal;
 use crate::file::{Sections, Stored};
 use crate::seed::Seeds;
 use crate::tally::{Tally, ending};
-use crate::{Ending, Error, Point, Shard, Stop, Summary};
+use crate::{Ending, Error, Point, Record, Shard, Stop, Summary};
 
 const MISSING_SHARDS_NAMED: usize = 8;
 
@@ -30,38 +31,74 @@ struct Stream {
     stored: Stored,
 }
 
+/// The streams of each point, by master seed.
+type Points = Vec<(Point, BTreeMap<u64, Stream>)>;
+/// The records of a point under one master seed, in order.
+type Records = (Point, u64, Vec<Record>);
+
 impl Report {
     /// Merges the files. A trial counts once, and trials of different master seeds are pooled.
     pub fn read(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self, Error> {
         let mut warnings = Vec::new();
-        let mut points: Vec<(Point, BTreeMap<u64, Stream>)> = Vec::new();
-        let mut places = HashMap::new();
-        for path in paths {
-            let path = path.as_ref();
-            for (point, seed, stream) in streams_in(path, &mut warnings)? {
-                let place = *places.entry(point.identity()).or_insert(points.len());
-                if place == points.len() {
-                    points.push((point, BTreeMap::new()));
-                }
-                let streams = &mut points[place].1;
-                let merged = match streams.remove(&seed) {
-                    Some(earlier) => earlier.merged(stream),
-                    None => stream,
-                };
-                streams.insert(seed, merged);
-            }
-        }
-        let summaries = (points.into_iter())
+        let summaries = (merge::<false>(paths, &mut warnings)?.into_iter())
             .map(|(point, streams)| summarize(&point, streams, &mut warnings))
             .collect();
-        let mut seen = BTreeSet::new();
-        warnings.retain(|warning| seen.insert(warning.clone()));
-        Ok(Self { summaries, warnings })
+        Ok(Self { summaries, warnings: distinct(warnings) })
+    }
+
+    /// The records of the trials that [`read`](Self::read) counts, and its warnings.
+    #[doc(hidden)]
+    pub fn records(
+        paths: impl IntoIterator<Item = impl AsRef<Path>>,
+    ) -> Result<(Vec<Records>, Vec<String>), Error> {
+        let (mut all, mut warnings) = (Vec::new(), Vec::new());
+        for (point, streams) in merge::<true>(paths, &mut warnings)? {
+            for (seed, mut stream) in streams {
+                let mut records = mem::take(&mut stream.stored.records);
+                let summary = summarize(&point, [(seed, stream)].into(), &mut warnings);
+                records.sort_by_key(|record| record.trial);
+                records.dedup_by_key(|record| record.trial);
+                records.truncate(summary.trials as usize);
+                all.push((point.clone(), seed, records));
+            }
+        }
+        Ok((all, distinct(warnings)))
     }
 }
 
-fn streams_in(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<(Point, u64, Stream)>, Error> {
-    let Sections(sections) = Journal::read(path, warnings)?;
+fn distinct(mut warnings: Vec<String>) -> Vec<String> {
+    let mut seen = BTreeSet::new();
+    warnings.retain(|warning| seen.insert(warning.clone()));
+    warnings
+}
+
+fn merge<const RECORDS: bool>(
+    paths: impl IntoIterator<Item = impl AsRef<Path>>,
+    warnings: &mut Vec<String>,
+) -> Result<Points, Error> {
+    let (mut points, mut places) = (Points::new(), HashMap::new());
+    for path in paths {
+        for (point, seed, stream) in streams_in::<RECORDS>(path.as_ref(), warnings)? {
+            let place = *places.entry(point.identity()).or_insert(points.len());
+            if place == points.len() {
+                points.push((point, BTreeMap::new()));
+            }
+            let streams = &mut points[place].1;
+            let merged = match streams.remove(&seed) {
+                Some(earlier) => earlier.merged(stream),
+                None => stream,
+            };
+            streams.insert(seed, merged);
+        }
+    }
+    Ok(points)
+}
+
+fn streams_in<const RECORDS: bool>(
+    path: &Path,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<(Point, u64, Stream)>, Error> {
+    let Sections::<RECORDS>(sections) = Journal::read(path, warnings)?;
     // A later header of the same experiment replaces the stopping rule of an earlier one.
     let mut stops = HashMap::new();
     for header in sections.iter().map(|section| &section.header) {

@@ -13,6 +13,7 @@ use crate::tally::{Prefix, Trial};
 use crate::{Error, Params, Point, Progress, Record, Shard, Stop, Subject, Summary, TrialFile};
 
 type SuccessTest<S> = dyn Fn(&Outcome<S>) -> Option<bool> + Send + Sync;
+type Namer<S> = dyn Fn(&S) -> String + Send + Sync;
 
 /// The trials of one protocol on one input.
 ///
@@ -28,6 +29,8 @@ pub struct Trials<P: Subject> {
     pub(crate) threads: Option<usize>,
     pub(crate) stack_bytes: Option<usize>,
     pub(crate) success: Option<Box<SuccessTest<P::State>>>,
+    pub(crate) namer: Option<Box<Namer<P::State>>>,
+    pub(crate) is_sound: Option<Box<dyn Fn() -> bool + Send + Sync>>,
     seed: u64,
     stop: Stop,
     shard: Shard,
@@ -46,6 +49,8 @@ impl<P: Subject> Trials<P> {
             threads: None,
             stack_bytes: None,
             success: None,
+            namer: None,
+            is_sound: None,
             seed: 0,
             stop: Stop::after(1000),
             shard: Shard::default(),
@@ -70,6 +75,38 @@ impl<P: Subject> Trials<P> {
     #[must_use]
     pub fn fingerprint(mut self, rules: &str) -> Self {
         self.point.fingerprint = Some(format!("{:016x}", xxh64(rules.as_bytes(), 0)));
+        self
+    }
+
+    /// Derives the seeds from this text, in place of the name or fingerprint.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn stream(mut self, text: &str) -> Self {
+        self.point.stream = Some(text.to_owned());
+        self
+    }
+
+    /// Tells these trials from others by a digest of this text, and leaves their seeds alone.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn digest(mut self, text: &str) -> Self {
+        self.point.digest = Some(format!("{:016x}", xxh64(text.as_bytes(), 0)));
+        self
+    }
+
+    /// The names of states in records, if the protocol's own hold only within this process.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn names(mut self, name: impl Fn(&P::State) -> String + Send + Sync + 'static) -> Self {
+        self.namer = Some(Box::new(name));
+        self
+    }
+
+    /// Once this is false, a caller's function has failed: trials are dropped and the work halts.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn sound_while(mut self, is_sound: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        self.is_sound = Some(Box::new(is_sound));
         self
     }
 

@@ -33,6 +33,12 @@ impl<S> Trace<S> {
         &self.0
     }
 
+    /// Adds a change that was stored, later than all before it.
+    #[doc(hidden)]
+    pub fn add_stored(&mut self, interaction: u128, time: f64, change: Change<S>) {
+        self.0.push(Traced { interaction, time, change });
+    }
+
     /// Whether it holds the 10^6 changes that it can.
     pub fn is_full(&self) -> bool {
         self.0.len() >= Self::LIMIT

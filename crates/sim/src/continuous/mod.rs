@@ -39,12 +39,13 @@ pub use run::ContinuousRun;
 pub struct Continuous<P> {
     discrete: P,
     end: Option<Moment>,
+    origin: Arrival,
 }
 
 impl<P: Plan> Continuous<P> {
     /// Runs to silence. Any limit of `discrete` on its interactions is dropped.
     pub fn new(discrete: P) -> Self {
-        Self { discrete, end: None }
+        Self { discrete, end: None, origin: Arrival { index: 0, time: 0.0 } }
     }
 
     /// Stops at exactly this time, unless the run ends before.
@@ -60,6 +61,13 @@ impl<P: Plan> Continuous<P> {
         Self { end, ..self }
     }
 
+    /// For runs that are relaunched from this interaction at this time, or from later.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn since(self, index: u128, time: f64) -> Self {
+        Self { origin: Arrival { index, time }, ..self }
+    }
+
     fn arrivals(&self, seed: u64) -> Result<Arrivals, Error> {
         let Clock::Interactions(n) = self.discrete.clock() else {
             return Err(Error::Setting("this runs in continuous time already".into()));
@@ -67,7 +75,7 @@ impl<P: Plan> Continuous<P> {
         if let Some(end) = self.end {
             run::time_of(end)?;
         }
-        Ok(Arrivals::new(Arrival { index: 0, time: 0.0 }, n as f64, seed))
+        Ok(Arrivals::new(self.origin, n as f64, seed))
     }
 }
 

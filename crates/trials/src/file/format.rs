@@ -24,8 +24,10 @@ pub(crate) struct Header {
 impl Header {
     pub fn new(seed: u64, shard: Shard, stop: Stop, points: Vec<Point>) -> Self {
         // A reader of version 1 would overlook these settings, and can read all other files.
-        let needs_second =
-            points.iter().any(|p| p.stop_when.is_some() || p.every.is_some() || p.continuous);
+        let needs_second = points.iter().any(|p| {
+            p.continuous
+                || [&p.stop_when, &p.every, &p.stream, &p.digest].iter().any(|it| it.is_some())
+        });
         Self {
             format: FORMAT.to_owned(),
             version: if needs_second { VERSION } else { 1 },

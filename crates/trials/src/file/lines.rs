@@ -27,6 +27,11 @@ pub trait Contents: Default {
 
     /// Takes an entry, and returns whether it belongs to the last header.
     fn add_entry(&mut self, entry: Self::Entry) -> bool;
+
+    /// Reads more from the line of the entry that was just taken.
+    fn read_further(&mut self, _line: &[u8]) -> serde_json::Result<()> {
+        Ok(())
+    }
 }
 
 /// The fields that the header of every format and version has.
@@ -84,7 +89,10 @@ pub(super) fn add<C: Contents>(contents: &mut C, line: &[u8]) -> Result<(), Faul
     }
     let fault = if contents.has_header() {
         match serde_json::from_slice(line).map(|entry| contents.add_entry(entry)) {
-            Ok(true) => return Ok(()),
+            Ok(true) => {
+                let further = contents.read_further(line);
+                return further.map_err(|cause| Fault::Damaged(without_position(&cause)));
+            }
             Ok(false) => Fault::Damaged(format!(
                 "it is no {} of the experiment in the header above it",
                 C::ITEM

@@ -13,7 +13,7 @@ use hashbrown::HashMap;
 use headcount_process::Moment;
 
 use crate::tally::Prefix;
-use crate::{Error, Point, Shard, Stop};
+use crate::{Error, Point, Record, Shard, Stop};
 use format::Header;
 pub(crate) use format::write_trial;
 use journal::Journal;
@@ -106,12 +106,36 @@ impl TrialFile {
         Ok((place, prefix))
     }
 
+    /// The indices of the trials that the file held of this point.
+    #[doc(hidden)]
+    pub fn stored_indices(&self, point: &Point) -> Vec<u64> {
+        let stored = self.points.get(&point.identity()).into_iter();
+        stored.flat_map(|(_, stored)| &stored.trials).map(|trial| trial.index).collect()
+    }
+
+    /// Stores trials of this point that were run elsewhere.
+    #[doc(hidden)]
+    pub fn store<'a>(
+        &mut self,
+        point: &Point,
+        records: impl Iterator<Item = &'a Record>,
+    ) -> Result<(), Error> {
+        let Some(&(place, _)) = self.points.get(&point.identity()) else {
+            return Err(self.journal.fault(format!("it does not await {point}")));
+        };
+        let mut lines = Vec::new();
+        records.for_each(|record| write_trial(&mut lines, record, place, None));
+        self.append(&lines)
+    }
+
     pub(crate) fn append(&mut self, lines: &[u8]) -> Result<(), Error> {
         // After an error the file may end inside a line, so nothing more may be written.
         self.journal.append(lines).inspect_err(|_| self.points.clear())
     }
 
-    pub(crate) fn sync(&mut self) -> Result<(), Error> {
+    /// Waits until the disk has all trials.
+    #[doc(hidden)]
+    pub fn sync(&mut self) -> Result<(), Error> {
         self.journal.sync()
     }
 }
@@ -147,6 +171,9 @@ pub fn difference(stored: Experiment, wanted: Experiment) -> Option<String> {
                 .or_else(|| contrast("time between rows", text(&a.every), text(&b.every)))
                 .or_else(|| {
                     contrast("rule at an anomaly", at_anomaly(&a).into(), at_anomaly(&b).into())
+                })
+                .or_else(|| {
+                    Some(format!("its {a} had other rules, initial counts or tests of success"))
                 })
         }
         (Some(a), Some(b)) => contrast("point", a.to_string(), b.to_string())

@@ -4,14 +4,16 @@ use serde::Deserialize;
 
 use super::format::{FORMAT, Header, VERSION};
 use super::lines::Contents;
-use crate::AnomalyRecord;
 use crate::seed::{SEED_LIMIT, Seeds};
 use crate::tally::{Trial, Verdict};
+use crate::{AnomalyRecord, Record};
 
 /// The stored trials of one point.
 #[derive(Default)]
 pub(crate) struct Stored {
     pub trials: Vec<Trial>,
+    /// The same trials in full, if they were asked for.
+    pub records: Vec<Record>,
     pub spent_seconds: f64,
 }
 
@@ -20,10 +22,13 @@ pub(crate) struct Section {
     pub header: Header,
     pub stored: Vec<Stored>,
     seeds: Vec<Seeds>,
+    /// The point of the latest trial.
+    latest: usize,
 }
 
+/// The sections of a file, with whole `RECORDS` or without.
 #[derive(Default)]
-pub(crate) struct Sections(pub Vec<Section>);
+pub(crate) struct Sections<const RECORDS: bool = false>(pub Vec<Section>);
 
 /// The fields of a trial's line that statistics need.
 #[derive(Deserialize)]
@@ -45,7 +50,7 @@ pub(crate) struct TrialLine {
     spent_seconds: Option<f64>,
 }
 
-impl Contents for Sections {
+impl<const RECORDS: bool> Contents for Sections<RECORDS> {
     const FORMAT: &str = FORMAT;
     const VERSION: u64 = VERSION;
     const ITEM: &str = "trial";
@@ -64,12 +69,20 @@ impl Contents for Sections {
             stored: points().map(|_| Stored::default()).collect(),
             seeds: points().map(|point| Seeds::new(header.seed, point)).collect(),
             header,
+            latest: 0,
         });
         is_valid
     }
 
     fn add_entry(&mut self, line: TrialLine) -> bool {
         self.0.last_mut().filter(|last| last.holds(&line)).map(|last| last.add(line)).is_some()
+    }
+
+    fn read_further(&mut self, line: &[u8]) -> serde_json::Result<()> {
+        if RECORDS && let Some(last) = self.0.last_mut() {
+            last.stored[last.latest].records.push(serde_json::from_slice(line)?);
+        }
+        Ok(())
     }
 }
 
@@ -83,6 +96,7 @@ impl Section {
     }
 
     fn add(&mut self, line: TrialLine) {
+        self.latest = line.point;
         let stored = &mut self.stored[line.point];
         stored.spent_seconds = stored.spent_seconds.max(line.spent_seconds.unwrap_or(0.0));
         stored.trials.push(Trial {
@@ -100,6 +114,7 @@ impl Section {
 impl Stored {
     pub fn absorb(&mut self, mut other: Self) {
         self.spent_seconds = self.spent_seconds.max(other.spent_seconds);
+        self.records.append(&mut other.records);
         if self.trials.is_empty() {
             self.trials = other.trials;
         } else {

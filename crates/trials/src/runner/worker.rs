@@ -205,7 +205,7 @@ impl<'a, P: Subject> Job<'a, P> {
         path: Option<Box<Path>>,
         clock: Range<f64>,
     ) {
-        let Trials { point, success, .. } = self.trials;
+        let Trials { point, success, namer, is_sound, .. } = self.trials;
         let passed = success.as_ref().and_then(|test| test(outcome));
         let trial = Trial {
             index,
@@ -218,7 +218,10 @@ impl<'a, P: Subject> Job<'a, P> {
         };
         let record = || {
             let (seed, seconds) = (self.seeds.of(index), to_microseconds(clock.end - clock.start));
-            let name = |state: &P::State| self.plan.state_name(state);
+            let name = |state: &P::State| match namer {
+                Some(name) => name(state),
+                None => self.plan.state_name(state),
+            };
             Record {
                 trial: Some(index),
                 passed,
@@ -227,6 +230,9 @@ impl<'a, P: Subject> Job<'a, P> {
         };
         // Naming states runs the user's code, which must not happen while the outbox is locked.
         let record = (!matches!(self.form, Form::Nothing)).then(record);
+        if is_sound.as_ref().is_some_and(|is_sound| !is_sound()) {
+            return self.halted.store(true, Relaxed);
+        }
         let mut finished = outbox.open();
         let line_start = finished.lines.len();
         match (self.form, record) {
