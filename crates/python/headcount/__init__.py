@@ -14,6 +14,8 @@ from ._network import Network
 from ._plots import plot_ensemble, plot_failure_rate, plot_time
 from ._protocol import Protocol, builtins
 from ._reactions import Expression, Reaction, Species, species
+from ._reading import read_trials
+from ._rules import Anomaly
 from ._simulation import Simulation
 from ._summary import summarize
 from ._trials import sweep, trials
@@ -24,6 +26,7 @@ atexit.register(_native.close)
 __version__: str = _native.VERSION
 
 __all__ = [
+    "Anomaly",
     "Expression",
     "Network",
     "Protocol",
@@ -35,6 +38,7 @@ __all__ = [
     "plot_ensemble",
     "plot_failure_rate",
     "plot_time",
+    "read_trials",
     "species",
     "summarize",
     "sweep",

@@ -43,7 +43,7 @@ def _draw_lines(history: pd.DataFrame, ax: "Axes") -> list[int]:
     for rank, column in enumerate(named):
         lines[column].set(color=f"C{rank}", linewidth=1.5, zorder=2)
     title = ", ".join(map(str, history.columns.names))
-    labels = [_label(history.columns[column]) for column in named]
+    labels = [label_of(history.columns[column]) for column in named]
     _legend(ax, [lines[column] for column in named], labels, title)
     return named
 
@@ -84,7 +84,7 @@ def _series(frame: pd.DataFrame, x: str, ax: "Axes") -> Iterator[tuple[str, pd.D
         raise ValueError(f"the sweep has no column {x!r}; set x to one of {keys}")
     summary = summarize(frame)
     if any(isinstance(value, tuple) for value in summary[x]):
-        summary[x] = summary[x].map(_label)
+        summary[x] = summary[x].map(label_of)
     # A column that merely follows from the others, as n may, makes no series of its own.
     if x != "n" and not summary.duplicated([key for key in keys if key != "n"]).any():
         keys.remove("n")
@@ -100,7 +100,7 @@ def _series(frame: pd.DataFrame, x: str, ax: "Axes") -> Iterator[tuple[str, pd.D
             ax.set_xticks([], minor=True)
     if others:
         handles = [Line2D([], [], color=f"C{rank}", marker="o") for rank in range(len(groups))]
-        _legend(ax, handles, [_label(values) for values, _ in groups], ", ".join(others))
+        _legend(ax, handles, [label_of(values) for values, _ in groups], ", ".join(others))
 
 
 def _axes(ax: "Axes | None", x: str, y: str) -> "Axes":
@@ -113,7 +113,7 @@ def _axes(ax: "Axes | None", x: str, y: str) -> "Axes":
     return ax
 
 
-def _label(values: Hashable) -> str:
+def label_of(values: Hashable) -> str:
     return ", ".join(map(str, values)) if isinstance(values, tuple) else str(values)
 
 

@@ -1,5 +1,6 @@
 """A protocol with its input, from whichever source."""
 
+import inspect
 import json
 import numbers
 import os
@@ -7,18 +8,21 @@ import warnings
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, Self, TypeAlias, get_args
 
 import numpy as np
 
 from . import _native
 from ._numbers import Number, as_count, as_text, as_time
 from ._progress import show_nothing
-from ._rules import NumberedRule, Rule
+from ._rules import NumberedRule, Rule, Swaps
 from ._states import Census, Counts, State, StateTable, fields_of
 
 Output: TypeAlias = bool | int | str | None
 Order: TypeAlias = Literal["symmetric", "asymmetric"]
+
+# Not `None`, which may be the value of a rule's own parameter `swaps`.
+_BY_FORM: Any = "by the form of the rule"
 
 
 class Protocol:
@@ -29,7 +33,11 @@ class Protocol:
         rule: A dict `{(a, b): result}`, or a pure function `rule(a, b, **params)`. A result is
             a pair `(c, d)`, a dict `{(c, d): probability}`, or `None` for no change. A function
             may instead change its two arguments, which are copies, and return nothing.
+            A result may also be an `Anomaly`.
         order: Under `"symmetric"`, a pair without a rule mirrors its reverse.
+        swaps: What `(a, b)` to `(b, a)` means. `"ignored"`, a function's default, is as if the
+            pair had no rule. `"idle"`, a dict's default, is a rule that does nothing. `"change"`
+            also keeps a run from falling silent, as in a rule file.
         output: What a configuration says: a function from a dict of counts to a bool, an int
             from 0 up, a str or `None`.
         expected: The right output, by which runs are judged.
@@ -44,19 +52,27 @@ class Protocol:
         order: Order = "symmetric",
         output: Callable[[Counts], Output] | None = None,
         expected: Output = None,
+        swaps: Swaps = _BY_FORM,
         **params: Any,
     ) -> None:
         if not isinstance(init, Mapping):
             raise TypeError("init must be a dict from states to counts, as in {'A': 60, 'B': 40}")
         if order not in ("symmetric", "asymmetric"):
             raise ValueError(f"the order is {order!r}; use 'symmetric' or 'asymmetric'")
+        meaning = None
+        if swaps is not _BY_FORM and _is_parameter(swaps, rule):
+            params["swaps"] = swaps
+        elif swaps in get_args(Swaps):
+            meaning = swaps
+        elif swaps is not _BY_FORM:
+            raise ValueError(f"swaps is {swaps!r}; use 'ignored', 'idle' or 'change'")
         if output is not None and not callable(output):
             raise TypeError("output must be a function of a dict of counts")
         if output is None and expected is not None:
             raise ValueError("expected needs an output to compare with; give output= too")
         counts = {state: as_count(n, f"the count of {state!r}") for state, n in init.items()}
         rule = dict(rule) if isinstance(rule, Mapping) else rule
-        self._build("function", counts, rule, order, output, _as_output(expected), params)
+        self._build("function", counts, rule, order, output, _as_output(expected), params, meaning)
         _warn(self._rule.warnings(counts))
 
     @classmethod
@@ -90,29 +106,33 @@ class Protocol:
         _warn(protocol._model.warnings())
         return protocol
 
-    def _build(self, kind: str, *source: Any) -> None:
-        self._source = (kind, *source)
+    def _build(self, kind: str, *source: Any, known: Iterable[State] = ()) -> None:
+        self._source: tuple[Any, ...] = (kind, *source)
         self._name: str
         self._states: StateTable | None = None
         if kind == "function":
-            self._model = self._function_model(*source)
+            self._model = self._function_model(known, *source)
         else:
             self._model = getattr(_native.Model, kind)(*source)
             self._name, self._params = source[0], json.loads(self._model.params_json())
 
     def _function_model(
         self,
+        known: Iterable[State],
         init: Counts,
         rule: Rule,
         order: Order,
         output: Callable[[Counts], Output] | None,
         expected: Output,
         params: dict[str, Any],
+        swaps: Swaps | None = None,
     ) -> _native.Model:
         self._name, self._params = getattr(rule, "__name__", "rules"), params
         self._states = states = StateTable()
+        for state in known:
+            states.number(state)
         initial = [(states.number(state), count) for state, count in init.items()]
-        self._rule = NumberedRule(rule, params, order == "symmetric", states)
+        self._rule = NumberedRule(rule, params, order == "symmetric", states, swaps)
 
         # It must not refer to `self`: the garbage collector cannot see through the model.
         def numbered_output(counts: list[tuple[int, int]]) -> Output:
@@ -122,6 +142,14 @@ class Protocol:
         says = None if output is None else numbered_output
         listed = len(states) if isinstance(rule, Mapping) else None
         return _native.Model.function(initial, self._rule, states.describe, listed, says, expected)
+
+    def _numbered_as(self, known: Iterable[State]) -> Self:
+        """The same protocol afresh. If its rule is Python's, these states get the first numbers."""
+        if self._states is None:
+            return self
+        twin = object.__new__(type(self))
+        twin._build(*self._source, known=known)
+        return twin
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuild, self._source
@@ -148,6 +176,21 @@ class Protocol:
     def _state(self, name: str) -> State:
         """The state that the native code knows by this name."""
         return name if self._states is None else self._states[int(name)]
+
+    def _named(self, counts: Mapping[State, Number]) -> list[tuple[str, int]]:
+        """A user's counts, as the native code takes them."""
+        if not isinstance(counts, Mapping):
+            raise TypeError("counts must be a dict from states to counts, as in {'A': 60, 'B': 40}")
+        named: dict[str, int] = {}
+        for state, count in counts.items():
+            if self._states is None:
+                name = str(state)
+            elif self._declared is None or state in self._declared:
+                name = str(self._states.number(state))
+            else:
+                raise ValueError(f"neither init nor a rule has the state {state!r}; add it to init")
+            named[name] = named.get(name, 0) + as_count(count, f"the count of {state!r}")
+        return list(named.items())
 
     @cached_property
     def _declared(self) -> frozenset[State] | None:
@@ -219,6 +262,17 @@ class Protocol:
             self._rule(int(a), int(b))
         pair = self._state(a), self._state(b)
         raise ValueError(f"the rule for the pair {pair!r} failed: {message}")
+
+
+def _is_parameter(swaps: object, rule: Rule) -> bool:
+    """Whether `swaps=` is meant for a function, which may have a parameter of that name."""
+    try:
+        parameters = inspect.signature(rule).parameters if callable(rule) else {}
+    except ValueError:  # Some compiled functions publish no signature.
+        return False
+    takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
+    is_ours = isinstance(swaps, str) and swaps in get_args(Swaps)
+    return "swaps" in parameters or (takes_any and not is_ours)
 
 
 def _warn(messages: list[str]) -> None:

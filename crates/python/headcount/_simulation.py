@@ -2,20 +2,22 @@
 
 import json
 import numbers
+import os
 import sys
 import warnings
-from collections.abc import Callable, Hashable
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from collections.abc import Callable, Hashable, Mapping
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
 
 import pandas as pd
 
-from . import _native
+from . import _native, _saving
 from ._history import history_frame, trace_frame
 from ._numbers import Number, as_seed, as_time
 from ._plots import plot_history
 from ._progress import progress_bar, show_nothing
 from ._protocol import Output, Protocol, require_protocol
-from ._states import Counts
+from ._slider import history_slider
+from ._states import Counts, State
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +26,7 @@ Engine: TypeAlias = Literal["auto", "agents", "jump", "batch", "forest", "direct
 
 
 class Simulation:
-    """One run of a protocol or network, which can be stopped, looked at and continued.
+    """One run of a protocol or network, which can be stopped, looked at, saved and continued.
 
     Args:
         seed: Fixes the run. It is drawn if absent, and kept in `seed`.
@@ -45,10 +47,9 @@ class Simulation:
         self._protocol = require_protocol(protocol)
         self._seed = as_seed(seed)
         self._has_warned = False
-        model, continuous = protocol._model, bool(continuous)
-        self._labels = model.axis_labels(continuous)
+        self._continuous = continuous = bool(continuous)
         with protocol._rule_errors():
-            self._run = _native.Run(model, self._seed, engine, continuous, show_nothing)
+            self._run = _native.Run(protocol._model, self._seed, engine, continuous, show_nothing)
 
     def run(
         self,
@@ -112,6 +113,89 @@ class Simulation:
             )
         return self
 
+    def set_counts(self, counts: Mapping[State, Number]) -> Self:
+        """Replaces all counts, as a fault or an adversary would. Returns `self`.
+
+        The time goes on, and `history` gets a second row at this time. A protocol keeps its number
+        of agents, while a network may get any molecules.
+        """
+        with self._protocol._rule_errors():
+            self._run.set_counts(self._protocol._named(counts), show_nothing)
+        return self
+
+    def copy(self, *, seed: int | None = None) -> Self:
+        """A simulation with the same past and, unless it gets a `seed`, the same future."""
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__)
+        twin._load_run(self._run.save())
+        if seed is not None:
+            with self._protocol._rule_errors():
+                twin._run.reseed(as_seed(seed), show_nothing)
+        return twin
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the simulation to a file, for `load`. It replaces only an earlier such file."""
+        _saving.write(path, self._state(), self._protocol)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str], protocol: Protocol | None = None) -> Self:
+        """The simulation that `save` wrote. The file is a pickle: load only one that you trust.
+
+        Args:
+            protocol: The same protocol, made again. It is needed if that cannot be pickled.
+        """
+        simulation = object.__new__(cls)
+        given = None if protocol is None else require_protocol(protocol)
+        simulation.__setstate__(_saving.read(path, given))
+        return simulation
+
+    def __copy__(self) -> Self:
+        return self.copy()
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self.copy()
+
+    def __getstate__(self) -> tuple[dict[str, Any], Protocol]:
+        return self._state(), self._protocol
+
+    def __setstate__(self, saved: tuple[dict[str, Any], Protocol]) -> None:
+        state, protocol = saved
+        if state["init"] != protocol.init or (state["states"] is None) != (
+            protocol._states is None
+        ):
+            raise ValueError(f"the simulation was saved with {state['protocol']}; give that one")
+        self._protocol = protocol._numbered_as(state["states"] or [])
+        self._seed, self._continuous = state["seed"], state["continuous"]
+        self._has_warned = False
+        self._load_run(state["run"])
+
+    def _state(self) -> dict[str, Any]:
+        """All but the protocol. Every later release must read it."""
+        run, states = self._run.save(), self._protocol._states
+        return {
+            "protocol": repr(self._protocol),
+            "init": dict(self._protocol.init),
+            "states": None if states is None else states.listed(),
+            "seed": self._seed,
+            "continuous": self._continuous,
+            "run": run,
+        }
+
+    def _load_run(self, saved: str) -> None:
+        with self._protocol._rule_errors():
+            model = self._protocol._model
+            self._run, is_same = _native.Run.load(model, saved, self._continuous, show_nothing)
+        if not is_same:
+            warnings.warn(
+                "the saved run cannot be repeated here, as happens under another release or a "
+                "changed rule; it goes on from its counts, with new random numbers",
+                stacklevel=4,
+            )
+
+    @property
+    def _labels(self) -> tuple[str, str]:
+        return self._protocol._model.axis_labels(self._continuous)
+
     def __repr__(self) -> str:
         silent = ", silent" if self.silent else ""
         return f"<Simulation of {self._protocol!r}, seed={self._seed}, time={self.time:g}{silent}>"
@@ -163,7 +247,7 @@ class Simulation:
 
     @property
     def anomaly(self) -> dict[str, Any] | None:
-        """The `cause` and `time` of the first anomaly that a built-in protocol signalled."""
+        """The `cause` and `time` of the first anomaly that a rule signalled."""
         anomaly: dict[str, Any] | None = self._record("anomaly")
         return anomaly
 
@@ -184,3 +268,8 @@ class Simulation:
     def plot(self, by: Hashable | None = None, *, ax: "Axes | None" = None) -> "Axes":
         """Draws the history, of each state or of each value of the field `by`."""
         return plot_history(self.history if by is None else self.history_by(by), self._labels, ax)
+
+    def slider(self, by: Hashable | None = None, *, yscale: str = "linear") -> Any:
+        """A notebook widget: a bar chart of one row of the history, with a slider for the row."""
+        history = self.history if by is None else self.history_by(by)
+        return history_slider(history, self._labels, yscale)

@@ -3,8 +3,9 @@
 import copy
 import dataclasses
 import enum
+import functools
 import threading
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import Any, TypeAlias
 
 from . import _native
@@ -42,14 +43,19 @@ class StateTable:
     def __init__(self) -> None:
         self._numbers: dict[State, int] = {}
         self._states: list[State] = []
+        self._copiers: list[Callable[[], State]] = []
         self._lock = threading.Lock()
 
     def __getitem__(self, number: int) -> State:
         """A copy of the state, which the caller may change."""
-        return private_copy(self._states[number])
+        return self._copiers[number]()
 
     def __len__(self) -> int:
         return len(self._states)
+
+    def listed(self) -> list[State]:
+        """The states so far, by number. They are not copies."""
+        return list(self._states)
 
     def describe(self, number: int) -> list[tuple[str, str]]:
         """The state's name and fields, as conditions read them."""
@@ -58,12 +64,13 @@ class StateTable:
         return [(name, str(value)) for name, value in fields.items()]
 
     def number(self, state: State) -> int:
-        if not isinstance(state, Hashable):
+        try:
+            number = self._numbers.get(state)
+        except TypeError:
             raise TypeError(
                 f"the state {state!r} is not hashable; use a tuple for a list, "
                 "and declare a dataclass with @dataclass(unsafe_hash=True)"
-            )
-        number = self._numbers.get(state)
+            ) from None
         return self._add(private_copy(state)) if number is None else number
 
     def _add(self, state: State) -> int:
@@ -77,8 +84,32 @@ class StateTable:
                         "bound the fields that grow, or run for a shorter time"
                     )
                 self._states.append(state)
+                self._copiers.append(_copier(state))
                 self._numbers[state] = len(self._states) - 1
             return self._numbers[state]
+
+
+def _copier(state: State) -> Callable[[], State]:
+    """What makes private copies of one state. Every call of a rule needs two, so it pays."""
+    if _cannot_change(state):
+        return lambda: state
+    kind, parts = type(state), getattr(state, "__dict__", {})
+    is_flat = dataclasses.is_dataclass(state) and list(parts) == attribute_names(state)
+    if is_flat and kind.__bases__ == (object,) and all(map(_cannot_change, parts.values())):
+        return functools.partial(_flat_copy, kind, parts)
+    return functools.partial(private_copy, state)
+
+
+def _flat_copy(kind: type, parts: dict[str, Any]) -> State:
+    twin: object = object.__new__(kind)
+    twin.__dict__.update(parts)
+    return twin
+
+
+def _cannot_change(state: State) -> bool:
+    if isinstance(state, tuple):
+        return all(map(_cannot_change, state))
+    return state is None or isinstance(state, _IMMUTABLE) or _equals_only_itself(state)
 
 
 def _equals_only_itself(state: State) -> bool:
@@ -95,12 +126,12 @@ def private_copy(state: State) -> State:
     if isinstance(state, list):
         return [private_copy(part) for part in state]
     twin = copy.copy(state)
-    for name in _attribute_names(state):
+    for name in attribute_names(state):
         object.__setattr__(twin, name, private_copy(getattr(twin, name)))
     return twin
 
 
-def _attribute_names(state: State) -> list[str]:
+def attribute_names(state: State) -> list[str]:
     if dataclasses.is_dataclass(state):
         return [field.name for field in dataclasses.fields(state)]
     return list(getattr(state, "__dict__", ()))
@@ -109,7 +140,7 @@ def _attribute_names(state: State) -> list[str]:
 def fields_of(state: State) -> dict[Hashable, Any]:
     """The fields of a dataclass or a named tuple by name, or of a tuple by position."""
     if dataclasses.is_dataclass(state):
-        return {name: getattr(state, name) for name in _attribute_names(state)}
+        return {name: getattr(state, name) for name in attribute_names(state)}
     if isinstance(state, tuple):
         return dict(zip(getattr(state, "_fields", range(len(state))), state, strict=True))
     return {}

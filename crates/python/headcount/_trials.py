@@ -2,18 +2,22 @@
 
 import itertools
 import numbers
+import os
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import nullcontext
 from typing import Any, TypedDict, Unpack
 
 import pandas as pd
 
 from ._cluster import run_on_cluster
+from ._identity import describe
 from ._numbers import Number, as_count, as_seed
 from ._point import COLUMNS, Point, Row, plan_of, split
 from ._progress import Show, progress_bar
 from ._protocol import Protocol, require_protocol
 from ._simulation import Engine
 from ._states import Counts
+from ._store import Store
 from ._summary import STATISTICS, as_key
 
 MAX_ROWS = 10_000_000
@@ -33,6 +37,7 @@ class Options(TypedDict, total=False):
     stop_at_anomaly: bool
     threads: int | None
     client: Any
+    out: str | os.PathLike[str] | None
     progress: bool
 
 
@@ -49,6 +54,8 @@ def trials(protocol: Protocol, trials: Number = 1000, **options: Unpack[Options]
         stop_at_anomaly: Ends a trial at its first anomaly, which skips a slow fallback.
         threads: By default, all cores; on a cluster, one for each task.
         client: A `distributed.Client`, whose cluster then does the work.
+        out: A trial file, as `headcount trials --out` writes it. Each trial is stored as it
+            finishes, and the same call goes on where the file ends. Its seed is the default.
         progress: Whether to show a bar once the call has taken two seconds.
     """
     return sweep(lambda: protocol, {}, trials, **options)
@@ -78,35 +85,17 @@ def sweep(
             f"that makes {rows:,} trials; run from 1 to {MAX_ROWS:,} in one call, "
             "and more with the command `headcount trials`"
         )
-    seed, client, threads = (
-        as_seed(options.get("seed")),
-        options.get("client"),
-        options.get("threads"),
-    )
-    threads = 1 if client and threads is None else threads
-    engine, stop_at_anomaly = options.get("engine", "auto"), options.get("stop_at_anomaly", False)
-    continuous = options.get("continuous", False)
-    limits = options.get("time"), options.get("until"), options.get("every")
-
-    labels, points = [], []
-    for combination in itertools.product(*map(enumerate, axes.values())):
-        label = {name: value for name, (_, value) in zip(axes, combination, strict=True)}
-        protocol = require_protocol(make(**label))
-        plan = plan_of(protocol, seed, engine, stop_at_anomaly, threads, *limits, continuous)
-        name = _stream_name(protocol, combination)
-        points.append(Point(protocol, options.get("success"), plan | {"name": name}))
-        labels.append(label | {"n": protocol.n})
-    if len({tuple(map(as_key, label.values())) for label in labels}) < len(labels):
-        raise ValueError(
-            "two values of the grid's n give the same population, so their points would merge; "
-            "keep one, or rename that key"
-        )
-
-    with progress_bar(options.get("progress", True), "trials", rows) as show:
-        if client is None:
-            results = _run_here(points, count, show)
-        else:
-            results = run_on_cluster(client, points, count, show)
+    out, client, seed = options.get("out"), options.get("client"), options.get("seed")
+    with nullcontext() if out is None else Store(out) as store:
+        seed = as_seed(store.seed() if store and seed is None else seed)
+        labels, points, protocol = _points(make, axes, seed, options)
+        with progress_bar(options.get("progress", True), "trials", rows) as show:
+            if store:
+                results = store.complete(points, count, seed, client, show)
+            elif client is None:
+                results = _run_here(points, count, show)
+            else:
+                results = run_on_cluster(client, points, count, show)
     frame = pd.DataFrame(
         [
             (*label.values(), *row)
@@ -116,8 +105,39 @@ def sweep(
         columns=[*labels[0], *COLUMNS],
     )
     frame.attrs["seed"] = seed
-    frame.attrs["labels"] = protocol._model.axis_labels(bool(continuous))
+    frame.attrs["labels"] = protocol._model.axis_labels(bool(options.get("continuous")))
     return frame
+
+
+def _points(
+    make: Callable[..., Protocol], axes: dict[str, list[Any]], seed: int, options: Options
+) -> tuple[list[dict[str, Any]], list[Point], Protocol]:
+    """The first columns and the trials of each point, and the last point's protocol."""
+    threads, success = options.get("threads"), options.get("success")
+    threads = 1 if options.get("client") and threads is None else threads
+    engine, stop_at_anomaly = options.get("engine", "auto"), options.get("stop_at_anomaly", False)
+    continuous = options.get("continuous", False)
+    limits = options.get("time"), options.get("until"), options.get("every")
+    flags = zip(("--until", "--stop-when", "--every"), limits, strict=True)
+    as_flags = {flag: value for flag, value in flags if value is not None}
+
+    labels, points = [], []
+    for combination in itertools.product(*map(enumerate, axes.values())):
+        label = {name: value for name, (_, value) in zip(axes, combination, strict=True)}
+        protocol = require_protocol(make(**label))
+        plan = plan_of(protocol, seed, engine, stop_at_anomaly, threads, *limits, continuous)
+        plan["name"] = _stream_name(protocol, combination)
+        if options.get("out") is not None:
+            given = {name: value for name, value in label.items() if name != "n"}
+            plan["stored"] = describe(protocol, success, given | as_flags)
+        points.append(Point(protocol, success, plan))
+        labels.append(label | {"n": protocol.n})
+    if len({tuple(map(as_key, label.values())) for label in labels}) < len(labels):
+        raise ValueError(
+            "two values of the grid's n give the same population, so their points would merge; "
+            "keep one, or rename that key"
+        )
+    return labels, points, protocol
 
 
 def _axis(name: str, values: Iterable[Any]) -> list[Any]:

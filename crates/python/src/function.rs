@@ -16,7 +16,14 @@ use crate::lock;
 /// too. This many outcomes take at most about 400 MB.
 const MAX_REMEMBERED_OUTCOMES: usize = 1 << 22;
 
-type Outcomes = Vec<(f64, u32, u32)>;
+/// What comes with a pair of new states.
+#[derive(FromPyObject)]
+enum Mark {
+    Probability(f64),
+    Anomaly(String),
+}
+
+type Outcomes = Vec<(Mark, u32, u32)>;
 
 #[derive(FromPyObject)]
 pub enum Answer {
@@ -80,6 +87,10 @@ impl Function {
         lock(&self.output_error).take()
     }
 
+    pub fn has_output_error(&self) -> bool {
+        lock(&self.output_error).is_some()
+    }
+
     fn call_rule(&self, a: u32, b: u32) -> Transition<u32> {
         let mut message = "it was interrupted; make a new Simulation".to_owned();
         // Describing an exception runs Python too, so it is part of the call.
@@ -88,10 +99,15 @@ impl Function {
             let outcomes = result.and_then(|result| result.extract::<Outcomes>(py));
             outcomes.inspect_err(|error| message = error.to_string())
         });
-        match outcomes {
-            Ok(outcomes) => Transition::Random(outcomes).simplified(&a, &b),
-            Err(_) => Transition::Fail(message),
+        let Ok(outcomes) = outcomes else { return Transition::Fail(message) };
+        let mut weighted = Vec::with_capacity(outcomes.len());
+        for (mark, c, d) in outcomes {
+            match mark {
+                Mark::Probability(p) => weighted.push((p, c, d)),
+                Mark::Anomaly(cause) => return Transition::Anomaly(interned(cause), c, d),
+            }
         }
+        Transition::Random(weighted).simplified(&a, &b)
     }
 }
 
@@ -153,7 +169,7 @@ impl Protocol for Function {
     }
 }
 
-/// Field names are few, so each is kept for good.
+/// Field names and the causes of anomalies are few, so each is kept for good.
 fn interned(name: String) -> &'static str {
     static NAMES: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
     let mut names = lock(&NAMES);

@@ -2,12 +2,15 @@
 //! described by `headcount/_native.pyi`.
 
 mod callback;
+mod file;
 mod function;
 mod model;
 mod prove;
 mod run;
+mod stepper;
 mod summary;
 mod survey;
+mod table;
 mod time;
 mod trials;
 mod verify;
@@ -31,9 +34,10 @@ pyo3::create_exception!(
 mod _native {
     #[pymodule_export]
     use crate::{
-        PairFailed, builtins, callback::close, function::check_probabilities, model::Model,
-        parse_count, prove::prove, run::Run, summary::summarize, survey::survey_rules,
-        time::parse_time, trials::Plan, verify::verify,
+        PairFailed, builtins, callback::close, file::TrialFile, file::read_trials,
+        function::check_probabilities, model::Model, parse_count, prove::prove, run::Run,
+        stepper::Stepper, summary::summarize, survey::survey_rules, time::parse_time, trials::Plan,
+        verify::verify,
     };
 
     #[pymodule_export]

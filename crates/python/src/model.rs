@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 use crate::callback::call_python;
 use crate::function::{Answer, Function};
 use crate::refuse;
+use crate::table::Table;
 use crate::worker::watch;
 
 /// A protocol or network with its input.
@@ -61,6 +62,13 @@ impl Model {
         ));
         let protocol = AnyProtocol::custom("function", function.clone()).map_err(refuse)?;
         Ok(Self { any: protocol.into(), function: Some(function) })
+    }
+
+    /// See [`Table::new`].
+    #[staticmethod]
+    fn table(initial: Vec<(u32, u64)>, states: usize, rows: &[u8]) -> PyResult<Self> {
+        let protocol = AnyProtocol::custom("table", Arc::new(Table::new(initial, states, rows)));
+        Ok(Self { any: protocol.map_err(refuse)?.into(), function: None })
     }
 
     fn initial_counts(&self) -> Vec<(String, u64)> {
@@ -138,6 +146,11 @@ impl Model {
     pub fn stage(&self, counts: &[(State, u64)]) -> Option<String> {
         let (stage, done) = self.any.progress(counts)?;
         Some(format!("{stage}, {:.0}% of rounds", 100.0 * done))
+    }
+
+    /// Whether [`check_output`](Self::check_output) would raise.
+    pub fn has_output_error(&self) -> bool {
+        self.function.as_ref().is_some_and(|function| function.has_output_error())
     }
 
     /// Raises what a user's output function has raised since the last call.

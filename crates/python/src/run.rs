@@ -1,14 +1,16 @@
 //! One run, with its history.
 
+use std::mem;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use headcount_model::{AnyPlan, AnyRun, State};
-use headcount_process::{Engine, Plan, Process, Settings, Time};
+use headcount_model::{SavedSession, Session, State};
+use headcount_process::{Change, Engine, Process, Time};
 use headcount_trials::{Params, Record};
 use headcount_watch::{Grouping, History, Rows, Trace};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use crate::model::Model;
 use crate::time::GivenTime;
@@ -19,20 +21,33 @@ const REPORT_EVERY: Duration = Duration::from_millis(100);
 /// Without a set interval, one call of `run` adds at most this many rows.
 const MAX_AUTOMATIC_ROWS: usize = 512;
 
-/// The states' names, and for each row its time and its counts by index into the names.
+/// The states' names, which may repeat, and for each row its time and its counts by index into the names.
 type Table = (Vec<String>, Vec<(f64, Vec<(usize, u64)>)>);
 /// The names of a change's cells, and each change's index, time and cells.
 type Traced = (&'static [&'static str], Vec<(u128, f64, Vec<String>)>);
 
 struct Inner {
     model: Model,
-    plan: AnyPlan,
-    run: AnyRun,
-    engine: Engine,
+    session: Session,
     /// The sum of the times asked for, which may lie between two interactions.
     elapsed: Time,
+    /// The histories up to each time that the counts were replaced.
+    earlier: Vec<History<State>>,
     history: History<State>,
     trace: Trace<State>,
+}
+
+type Named = Vec<(String, u64)>;
+
+/// The native part of a saved `Simulation`. Later releases must read it.
+#[derive(Serialize, Deserialize)]
+struct Saved {
+    session: SavedSession,
+    elapsed: String,
+    earlier: Vec<History<State>>,
+    history: History<State>,
+    /// Each change's interaction, time, and states before and after.
+    trace: Vec<(u128, f64, Named, Named)>,
 }
 
 /// One call of `run`.
@@ -62,16 +77,81 @@ impl Run {
         show: &Bound<'_, PyAny>,
     ) -> PyResult<Self> {
         let model = model.continuous(continuous);
-        let mut settings = Settings::default();
-        settings.engine = engine.parse().map_err(refuse)?;
+        let engine = engine.parse().map_err(refuse)?;
         watch(show, move |_| {
-            let plan = model.any.plan(&settings).map_err(simulation_error)?;
-            let run = plan.launch(seed).map_err(simulation_error)?;
-            let mut history = History::new(vec![Grouping::by_state()]);
-            history.finish(&plan, &run);
-            let (engine, elapsed, trace) = (settings.engine, Time::default(), Trace::default());
-            let inner = Inner { model, plan, run, engine, elapsed, history, trace };
+            let session =
+                Session::new(model.any.clone(), engine, seed).map_err(simulation_error)?;
+            let (history, earlier) = (history_from(&session), Vec::new());
+            let (elapsed, trace) = (Time::default(), Trace::default());
+            let inner = Inner { model, session, elapsed, earlier, history, trace };
             Ok(Self(Arc::new(Mutex::new(inner))))
+        })
+    }
+
+    /// The run that gave `saved`, and whether it will go on just as that one.
+    #[staticmethod]
+    fn load(
+        model: Model,
+        saved: String,
+        continuous: bool,
+        show: &Bound<'_, PyAny>,
+    ) -> PyResult<(Self, bool)> {
+        let model = model.continuous(continuous);
+        watch(show, move |link| {
+            let Saved { session, elapsed, earlier, history, trace: changes } =
+                serde_json::from_str(&saved).map_err(refuse)?;
+            if !earlier.iter().chain([&history]).all(History::is_consistent) {
+                return Err(refuse("the saved history is damaged"));
+            }
+            let mut trace = Trace::default();
+            for (interaction, time, before, after) in changes {
+                let side = |named: &Named| model.any.parse_counts(named).map_err(refuse);
+                trace.add_stored(interaction, time, Change::new(side(&before)?, side(&after)?));
+            }
+            let loaded = Session::load(&model.any, &session, || link.is_cancelled());
+            let (session, is_same) = loaded.map_err(simulation_error)?;
+            let elapsed = elapsed.parse().map_err(refuse)?;
+            let inner = Inner { model, session, elapsed, earlier, history, trace };
+            Ok((Self(Arc::new(Mutex::new(inner))), is_same))
+        })
+    }
+
+    fn save(&self, py: Python<'_>) -> PyResult<String> {
+        let text = self.look(py, |Inner { model, session, elapsed, earlier, history, trace }| {
+            let changes = trace.changes().iter().map(|it| {
+                let Change { before, after, .. } = &it.change;
+                (it.interaction, it.time, model.named(before), model.named(after))
+            });
+            serde_json::to_string(&Saved {
+                session: session.save(),
+                elapsed: elapsed.to_string(),
+                earlier: earlier.clone(),
+                history: history.clone(),
+                trace: changes.collect(),
+            })
+        });
+        text?.map_err(refuse)
+    }
+
+    /// Goes on from these counts, which get a row of their own.
+    fn set_counts(&self, counts: Named, show: &Bound<'_, PyAny>) -> PyResult<()> {
+        let shared = Arc::clone(&self.0);
+        watch(show, move |_| {
+            with(&shared, |Inner { model, session, earlier, history, .. }| {
+                let counts = model.any.parse_counts(&counts).map_err(refuse)?;
+                session.set_counts(counts, 0).map_err(simulation_error)?;
+                earlier.push(mem::replace(history, history_from(session)));
+                Ok(())
+            })?
+        })
+    }
+
+    /// Goes on with random numbers that follow from this seed too.
+    fn reseed(&self, seed: u64, show: &Bound<'_, PyAny>) -> PyResult<()> {
+        let shared = Arc::clone(&self.0);
+        watch(show, move |_| {
+            with(&shared, |Inner { session, .. }| session.set_counts(session.run().counts(), seed))?
+                .map_err(simulation_error)
         })
     }
 
@@ -82,27 +162,32 @@ impl Run {
     }
 
     fn interactions(&self, py: Python<'_>) -> PyResult<u128> {
-        self.look(py, |inner| inner.run.interactions())
+        self.look(py, |inner| inner.session.run().interactions())
     }
 
     fn time(&self, py: Python<'_>) -> PyResult<f64> {
-        self.look(py, |inner| inner.run.time())
+        self.look(py, |inner| inner.session.run().time())
     }
 
     fn is_silent(&self, py: Python<'_>) -> PyResult<bool> {
-        self.look(py, |inner| inner.run.is_silent())
+        self.look(py, |inner| inner.session.run().is_silent())
     }
 
     fn counts(&self, py: Python<'_>) -> PyResult<Vec<(String, u64)>> {
-        self.look(py, |inner| inner.model.named(&inner.run.counts()))
+        self.look(py, |inner| inner.model.named(&inner.session.run().counts()))
     }
 
     fn history(&self, py: Python<'_>) -> PyResult<Table> {
-        self.look(py, |Inner { history, .. }| {
-            let table = history.table(0, usize::MAX);
-            let rows = history.rows().iter().enumerate();
-            let rows = rows.map(|(index, row)| (row.time, table.cells(index).collect())).collect();
-            (table.columns().names().iter().map(|&name| name.to_owned()).collect(), rows)
+        self.look(py, |Inner { earlier, history, .. }| {
+            let (mut names, mut rows) = Table::default();
+            for history in earlier.iter().chain([&*history]) {
+                let (table, first) = (history.table(0, usize::MAX), names.len());
+                names.extend(table.columns().names().iter().map(|&name| name.to_owned()));
+                rows.extend(history.rows().iter().enumerate().map(|(index, row)| {
+                    (row.time, table.cells(index).map(|(column, n)| (first + column, n)).collect())
+                }));
+            }
+            (names, rows)
         })
     }
 
@@ -118,9 +203,10 @@ impl Run {
     fn record_json(&self, show: &Bound<'_, PyAny>) -> PyResult<String> {
         let shared = Arc::clone(&self.0);
         watch(show, move |_| {
-            with(&shared, |Inner { model, run, .. }| {
+            with(&shared, |Inner { model, session, .. }| {
                 let name = |state: &State| model.any.state_name(state);
-                let record = Record::with_names("", &Params::new(), 0, name, &run.outcome(), 0.0);
+                let record =
+                    Record::with_names("", &Params::new(), 0, name, &session.outcome(), 0.0);
                 model.check_output()?;
                 serde_json::to_string(&record).map_err(refuse)
             })?
@@ -138,8 +224,15 @@ impl Run {
     }
 }
 
+/// A history whose only row is the present.
+fn history_from(session: &Session) -> History<State> {
+    let mut history = History::new(vec![Grouping::by_state()]);
+    history.finish(session.plan(), session.run());
+    history
+}
+
 /// Waiting for the lock would hang a condition that looks at its own simulation.
-fn with<T>(shared: &Mutex<Inner>, work: impl FnOnce(&mut Inner) -> T) -> PyResult<T> {
+pub fn with<I, T>(shared: &Mutex<I>, work: impl FnOnce(&mut I) -> T) -> PyResult<T> {
     match shared.try_lock() {
         Ok(mut inner) => Ok(work(&mut inner)),
         Err(_) => Err(PyRuntimeError::new_err(
@@ -157,39 +250,40 @@ impl Inner {
             (_, Some(step)) => Rows::about_every(step, self.elapsed.clone()),
             _ => Ok(Rows::at_most(MAX_AUTOMATIC_ROWS)),
         };
-        let condition = request.condition.as_ref().map(|text| self.model.any.condition(text));
-        let condition = condition.transpose().map_err(refuse)?;
-        let clock = self.run.clock();
+        let Self { session, history, .. } = self;
+        let clock = session.run().clock();
         let end = target.as_ref().map(|target| clock.moment(target));
-        self.run.stop_when(condition.as_ref());
-        self.run.set_end(end);
-        self.history.begin(&self.plan, &self.run, rows.map_err(refuse)?).map_err(refuse)?;
+        session.stop_when(request.condition.as_deref()).map_err(refuse)?;
+        session.set_end(end);
+        history.begin(session.plan(), session.run(), rows.map_err(refuse)?).map_err(refuse)?;
 
-        let start = self.run.now();
+        let start = session.run().now();
         let result = self.step_on(request, link);
-        self.history.finish(&self.plan, &self.run);
-        match target.filter(|_| end == Some(self.run.now())) {
+        self.history.finish(self.session.plan(), self.session.run());
+        let now = self.session.run().now();
+        match target.filter(|_| end == Some(now)) {
             Some(target) => self.elapsed = target,
-            None if self.run.now() != start => self.elapsed = clock.exact_time_of(self.run.now()),
+            None if now != start => self.elapsed = clock.exact_time_of(now),
             None => {}
         }
         result.and(self.model.check_output()).map(|()| self.history.has_missed_rows())
     }
 
     fn step_on(&mut self, request: &Request, link: &Link) -> PyResult<()> {
-        let Self { model, plan, run, history, trace, .. } = self;
-        let each_change = request.exact || self.engine == Engine::Jump;
-        let (start, mut reported) = (run.time(), Instant::now());
+        let Self { model, session, history, trace, .. } = self;
+        let each_change = request.exact || session.engine() == Engine::Jump;
+        let (start, mut reported) = (session.run().time(), Instant::now());
         // The pauses for rows bring no tests, so that the history cannot move the stop.
         let (mut tested, mut next_test) = (None, None);
         loop {
+            let run = session.run();
             if let Some(test) = &request.test
                 && (next_test.is_none_or(|moment| run.now() >= moment) || run.has_ended())
             {
                 let counts = run.counts();
                 if tested.as_ref() != Some(&counts) && model.ask(test, &counts)? {
                     // Ending here settles whether the run is silent.
-                    run.set_end(Some(run.now()));
+                    session.set_end(Some(run.now()));
                     return Ok(());
                 }
                 (tested, next_test) = (Some(counts), run.next_test().filter(|_| !each_change));
@@ -197,15 +291,16 @@ impl Inner {
             if run.has_ended() || link.is_cancelled() {
                 return Ok(());
             }
-            let moment = history.due().or_earlier(next_test);
+            let moment = Some(history.due().or_earlier(next_test));
             match &request.test {
-                _ if request.trace => trace.step(run, Some(moment)).map(drop),
-                Some(_) if next_test.is_none() => run.step_to_change(Some(moment)).map(drop),
-                _ => run.step_to(moment).map(drop),
+                _ if request.trace => session.trace(trace, moment),
+                Some(_) if next_test.is_none() => session.step_to_change(moment).map(drop),
+                _ => session.step(moment),
             }
-            .and_then(|()| history.observe(plan, run))
+            .and_then(|()| history.observe(session.plan(), session.run()))
             .map_err(simulation_error)?;
             if reported.elapsed() >= REPORT_EVERY {
+                let run = session.run();
                 link.report(run.time() - start, model.stage(&run.counts()).unwrap_or_default());
                 reported = Instant::now();
             }

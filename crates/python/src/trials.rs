@@ -1,14 +1,18 @@
 //! Ranges of trials, which this process or a cluster's worker runs.
 
+use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
-use headcount_model::AnyModel;
+use hashbrown::HashMap;
+use headcount_model::{AnyModel, State};
 use headcount_process::Settings;
-use headcount_trials::{Error, Progress, Standing, Trials};
+use headcount_trials::{Error, Point, Progress, Standing, Trials};
 use headcount_watch::{Grouping, Ticks};
 use pyo3::prelude::*;
 
+use crate::callback::call_python;
+use crate::file::TrialFile;
 use crate::model::Model;
 use crate::time::GivenTime;
 use crate::worker::{Link, stack_bytes, watch};
@@ -16,6 +20,16 @@ use crate::{lock, refuse, simulation_error};
 
 /// The times, the columns' names, and each column's five statistics at each time.
 type Bands = (Vec<f64>, Vec<String>, Vec<f64>);
+
+/// How a point is described in a trial file. `_identity.py` makes it.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Stored {
+    given: BTreeMap<String, String>,
+    digest: Option<String>,
+    /// For a Python rule: its name, its text, and what gives a numbered state its lasting name.
+    rule: Option<(String, String, Py<PyAny>)>,
+}
 
 /// The trials of one point.
 #[derive(Clone)]
@@ -30,6 +44,10 @@ pub struct Plan {
 #[pymethods]
 impl Plan {
     #[new]
+    #[pyo3(signature = (
+        model, name, seed, engine, continuous, time, until, every, stop_at_anomaly, threads, success,
+        stored = None
+    ))]
     #[expect(clippy::too_many_arguments, reason = "Python passes them by name")]
     fn new(
         py: Python<'_>,
@@ -44,6 +62,7 @@ impl Plan {
         stop_at_anomaly: bool,
         threads: Option<usize>,
         success: Option<Py<PyAny>>,
+        stored: Option<Stored>,
     ) -> PyResult<Self> {
         let model = model.continuous(continuous);
         let end = time.map(|time| time.exact()).transpose()?;
@@ -53,7 +72,12 @@ impl Plan {
         settings.end = end.map(|end| model.any.clock().moment(&end));
         settings.stop_at_anomaly = stop_at_anomaly;
         settings.stop_when = condition.map_err(refuse)?;
-        let mut trials = model.any.trials(name, &settings).stack_bytes(stack_bytes(py)?).seed(seed);
+        let test_error = Arc::new(Mutex::new(None));
+        let trials = match stored {
+            Some(stored) => stored.trials(&model, name, &settings, &test_error),
+            None => model.any.trials(name, &settings),
+        };
+        let mut trials = trials.stack_bytes(stack_bytes(py)?).seed(seed);
         if let Some(rules) = model.any.canonical_rules() {
             trials = trials.fingerprint(&rules);
         }
@@ -63,7 +87,6 @@ impl Plan {
         if let Some(threads) = threads {
             trials = trials.threads(threads);
         }
-        let test_error = Arc::new(Mutex::new(None));
         if let Some(test) = success {
             let (model, test_error) = (model.clone(), Arc::clone(&test_error));
             trials = trials.success(move |outcome| {
@@ -83,6 +106,19 @@ impl Plan {
             let rows = records.iter().map(|record| (record, Standing::new(record, point)));
             serde_json::to_string(&rows.collect::<Vec<_>>()).map_err(refuse)
         })
+    }
+
+    /// Runs the trials that `file` lacks, and stores each as it finishes.
+    fn run_into(&self, file: &TrialFile, show: &Bound<'_, PyAny>) -> PyResult<()> {
+        let (plan, file) = (self.clone(), file.shared()?);
+        watch(show, move |link| {
+            plan.watched(link, |watch| plan.trials.run_into(&mut lock(&file), watch)).map(drop)
+        })
+    }
+
+    /// Equal for two plans exactly if a file counts their trials together.
+    fn identity(&self) -> String {
+        self.point().identity()
     }
 
     /// The ensemble of the first `count` trials, by state or by the field `by`.
@@ -105,25 +141,73 @@ impl Plan {
     }
 }
 
+impl Stored {
+    /// `stream` is what the seeds derive from, as they do without a file.
+    fn trials(
+        self,
+        model: &Model,
+        stream: &str,
+        settings: &Settings,
+        error: &Arc<Mutex<Option<PyErr>>>,
+    ) -> Trials<AnyModel> {
+        let mut trials = match self.rule {
+            Some((name, text, namer)) => {
+                let trials = model.any.trials(&name, settings).fingerprint(&text).stream(stream);
+                trials.names(lasting_names(model.any.clone(), namer, Arc::clone(error)))
+            }
+            None => model.any.trials(stream, settings),
+        };
+        for (name, value) in self.given {
+            trials = trials.given(name, value);
+        }
+        if let Some(text) = self.digest {
+            trials = trials.digest(&text);
+        }
+        let (model, error) = (model.clone(), Arc::clone(error));
+        trials.sound_while(move || lock(&error).is_none() && !model.has_output_error())
+    }
+}
+
+/// Asks Python once for each state's name.
+fn lasting_names(
+    model: AnyModel,
+    namer: Py<PyAny>,
+    error: Arc<Mutex<Option<PyErr>>>,
+) -> impl Fn(&State) -> String + Send + Sync {
+    let known: Mutex<HashMap<State, String>> = Mutex::default();
+    move |state| {
+        if let Some(name) = lock(&known).get(state) {
+            return name.clone();
+        }
+        let asked = call_python(|py| namer.call1(py, (model.state_name(state),))?.extract(py));
+        let asked = asked.inspect(|name: &String| _ = lock(&known).insert(*state, name.clone()));
+        asked.map_err(|raised| drop(lock(&error).replace(raised))).unwrap_or_default()
+    }
+}
+
 impl Plan {
+    pub fn point(&self) -> &Point {
+        self.trials.point()
+    }
+
     /// Does `work` with a watcher that reports progress, and stops it at a user's exception.
     fn watched<T>(
         &self,
         link: &Link,
         work: impl FnOnce(&mut dyn FnMut(&Progress) -> ControlFlow<()>) -> Result<T, Error>,
     ) -> PyResult<T> {
-        let check = || lock(&self.test_error).take().map_or_else(|| self.model.check_output(), Err);
-        let mut checked = Ok(());
+        // An exception stays in place until the work has ended, so that no trial is stored after it.
         let result = work(&mut |progress| {
             link.report(progress.trials as f64, String::new());
-            checked = check();
-            if checked.is_err() || link.is_cancelled() {
+            let has_raised = lock(&self.test_error).is_some() || self.model.has_output_error();
+            if has_raised || link.is_cancelled() {
                 ControlFlow::Break(())
             } else {
                 ControlFlow::Continue(())
             }
         });
-        checked.and(check())?;
+        let raised = lock(&self.test_error).take();
+        raised.map_or(Ok(()), Err).and(self.model.check_output())?;
         result.map_err(|error| match error {
             Error::Trial { source, .. } => simulation_error(source),
             other => refuse(other),

@@ -1,0 +1,1 @@
+"""Ten programs under ppsim and under `headcount.ppsim`."""
