@@ -7,7 +7,6 @@ It fails if the findings differ, or if a program is slower under headcount.
 import argparse
 import json
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -28,32 +27,34 @@ PACKAGES = ("ppsim", "headcount")
 
 
 def timed(python: Path, program: Path, package: str, path: str) -> tuple[float, findings.Findings]:
-    """The CPU seconds of a whole process that runs the program, and what it finds."""
-
-    def spent() -> float:
-        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return usage.ru_utime + usage.ru_stime
-
-    settings = {"PYTHONPATH": path, "MPLBACKEND": "Agg", "OPENBLAS_NUM_THREADS": "1"}
-    command, before = [python, "-P", findings.__file__, program, package], spent()
-    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | settings)
+    """The CPU seconds that the program takes in a process of its own, and what it finds."""
+    settings = os.environ | {"PYTHONPATH": path, "MPLBACKEND": "Agg", "OPENBLAS_NUM_THREADS": "1"}
+    # Both packages get compiled modules, as they do from pip.
+    settings |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": f"{path}/compiled"}
+    command = [str(python), "-P", findings.__file__, str(program), package]
+    done = subprocess.run(command, capture_output=True, text=True, env=settings)
     if done.returncode:
         sys.exit(f"{program.name} failed under {package}:\n{done.stderr}")
-    return spent() - before, json.loads(done.stdout.splitlines()[-1])
+    seconds, found = json.loads(done.stdout.splitlines()[-1])
+    return seconds, found
 
 
 def page(rows: list[list[object]], rounds: int) -> str:
     header = ["program", "ppsim", "headcount", "ratio", "tables", "facts", "samples", "widest gap"]
+    link = f"../{PROGRAMS.relative_to(ROOT)}"
     return f"""# Ten programs under ppsim and headcount
 
-`scripts/compatibility.sh` writes this page. It runs [each program](../{PROGRAMS.relative_to(ROOT)})
-under ppsim 0.1.6 and under `headcount.ppsim`, with only the import changed, and with the same Python,
-NumPy and pandas.
+`scripts/compatibility.sh` writes this page. It runs [each program]({link})
+under ppsim 0.1.6 and under `headcount.ppsim`, with only the import changed, and with the same
+Python, NumPy and pandas.
 
-Times are CPU seconds of the whole process, with its start and imports. The packages take turns
-{rounds} times; the figures are medians, and the brackets hold the least and the greatest ratio of one
-turn. The tables have the same shape, labels and types, and the facts are equal. The last column is the
-widest gap between two samples' means or variances, in standard errors; {findings.MAX_ERRORS:g} is allowed.
+Times are CPU seconds, from the program's first line to its last, and so with all imports and
+set-up. The packages take turns {rounds} times; the figures are medians, and the brackets hold the
+least and the greatest ratio of one turn.
+
+The tables have the same shape, labels and types, and the facts are equal. The last column is the
+widest gap between the means or the variances of two samples, in standard errors. Up to
+{findings.MAX_ERRORS:g} counts as agreement.
 
 {table(header, rows)}
 
@@ -75,6 +76,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as path:
         # The package alone, so that it uses the libraries beside ppsim.
         Path(path, "headcount").symlink_to(PACKAGE)
+        for name in PACKAGES:  # This imports, and so compiles, all that any program does.
+            timed(python, PROGRAMS / "pictures.py", name, path)
         for program in sorted(PROGRAMS.glob("*.py")):
             turns = [
                 [timed(python, program, name, path) for name in PACKAGES]

@@ -3,7 +3,8 @@
 A program leaves three dicts. Its `tables` must have the same shape and labels under both packages,
 its `facts` must be equal, and its `samples` must come from the same laws.
 
-As a script, in ppsim's own venv, it runs one program and prints its findings: PROGRAM PACKAGE.
+As a script, in ppsim's own venv, it runs one program and prints its CPU time and findings:
+PROGRAM PACKAGE.
 """
 
 import json
@@ -11,6 +12,7 @@ import math
 import re
 import statistics
 import sys
+import time
 import types
 from pathlib import Path
 from typing import Any
@@ -84,4 +86,6 @@ def _moments(values: list[float]) -> dict[str, list[float]]:
 
 
 if __name__ == "__main__":
-    print("\n" + json.dumps(run(Path(sys.argv[1]), sys.argv[2])))
+    start = time.process_time()
+    result = run(Path(sys.argv[1]), sys.argv[2])
+    print("\n" + json.dumps([time.process_time() - start, result]))

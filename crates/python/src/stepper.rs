@@ -31,6 +31,8 @@ struct Inner {
     session: Session,
     /// The counts, once they have been asked for. The agent array takes a while to count.
     counts: Option<Vec<(State, u64)>>,
+    /// The latest counts that were found not to be silent. A slow run keeps them for long.
+    lively: Vec<(State, u64)>,
 }
 
 #[pymethods]
@@ -82,9 +84,14 @@ impl Stepper {
     }
 
     fn is_silent(&self) -> PyResult<bool> {
-        with(&self.inner, |Inner { session, counts }| {
-            let run = session.run();
-            run.is_silent() || session.model().is_silent(counts.get_or_insert_with(|| run.counts()))
+        with(&self.inner, |Inner { session, counts, lively }| {
+            let counts = counts.get_or_insert_with(|| session.run().counts());
+            let is_silent =
+                counts.is_empty() || counts != lively && session.model().is_silent(counts);
+            if !is_silent {
+                lively.clone_from(counts);
+            }
+            is_silent
         })
     }
 
@@ -116,11 +123,15 @@ impl Stepper {
         let parsed = session.model().parse_counts(&named).map_err(refuse)?;
         let states: Vec<State> = parsed.into_iter().map(|(state, _)| state).collect();
         let places = states.iter().copied().zip(0..).collect();
-        Ok(Self { states, places, inner: Mutex::new(Inner { session, counts: None }) })
+        Ok(Self {
+            states,
+            places,
+            inner: Mutex::new(Inner { session, counts: None, lively: Vec::new() }),
+        })
     }
 
     fn occupied(&self) -> PyResult<Vec<(usize, u64)>> {
-        with(&self.inner, |Inner { session, counts }| {
+        with(&self.inner, |Inner { session, counts, .. }| {
             let counts = counts.get_or_insert_with(|| session.run().counts());
             counts.iter().map(|(state, count)| (self.places[state], *count)).collect()
         })

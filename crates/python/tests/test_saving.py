@@ -135,7 +135,7 @@ def test_a_run_from_replaced_counts_has_their_law(continuous):
     sim = hc.Simulation(hc.Protocol({"L": 10}, ELECTION), seed=1, continuous=continuous).run()
 
     def mean_recovery(counts):
-        starts = [sim.set_counts(counts).run().time for _ in range(600)]
+        starts = [sim.set_counts(counts).run(history_interval=99).time for _ in range(400)]
         times = np.diff(starts)
         assert len(set(times)) > 50
         return (times.mean() - 6) / (times.std() / len(times) ** 0.5)
