@@ -3,7 +3,7 @@
 use headcount_process::{Anomaly, Checkpoint, Clock, Error, Moment, Process};
 use serde::{Deserialize, Serialize};
 
-use crate::session::{Call, Log};
+use crate::session::{Call, Log, settings_for};
 use crate::{AnyModel, Session, State};
 
 /// What [`Session::save`] gives. Serialise it straight to text, since it holds 128-bit numbers.
@@ -55,7 +55,7 @@ impl Session {
         let mut present = self.present(self.run().counts());
         present.anomaly = self.anomaly();
         SavedSession {
-            engine: self.engine.to_string(),
+            engine: self.engine().to_string(),
             origin: self.origin.as_ref().map(saved),
             checkpoint: saved(&self.log.checkpoint),
             end: self.log.end.map(SavedMoment::from),
@@ -73,14 +73,15 @@ impl Session {
     pub fn load(
         model: &AnyModel,
         saved: &SavedSession,
+        threads: usize,
         is_cancelled: impl Fn() -> bool,
     ) -> Result<(Self, bool), Error> {
         let mut present = saved.present.point(model)?;
         let anomaly = present.anomaly.take();
-        let mut session = match Self::replay(model, saved, is_cancelled) {
+        let mut session = match Self::replay(model, saved, threads, is_cancelled) {
             Ok(session) if session.present(session.run().counts()) == present => (session, true),
             _ => {
-                let mut session = Self::new(model.clone(), saved.engine.parse()?, 0)?;
+                let mut session = Self::new(model.clone(), saved.engine.parse()?, threads, 0)?;
                 session.restart(present, 0)?;
                 (session, false)
             }
@@ -92,6 +93,7 @@ impl Session {
     fn replay(
         model: &AnyModel,
         saved: &SavedSession,
+        threads: usize,
         is_cancelled: impl Fn() -> bool,
     ) -> Result<Self, Error> {
         let origin = saved.origin.as_ref().map(|origin| origin.point(model)).transpose()?;
@@ -101,7 +103,8 @@ impl Session {
             condition: saved.condition.clone(),
             calls: Vec::new(),
         };
-        let mut session = Self::at_checkpoint(model.clone(), saved.engine.parse()?, origin, &log)?;
+        let settings = settings_for(saved.engine.parse()?, threads);
+        let mut session = Self::at_checkpoint(model.clone(), settings, origin, &log)?;
         for (call, times) in &saved.calls {
             let call = call.into();
             (0..*times).take_while(|_| !is_cancelled()).try_for_each(|_| session.call(&call))?;

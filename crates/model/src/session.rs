@@ -18,7 +18,8 @@ pub struct Session {
     pub(crate) original: AnyModel,
     /// The same, but starting from `origin`.
     model: AnyModel,
-    pub(crate) engine: Engine,
+    /// The engine and the threads.
+    settings: Settings,
     plan: AnyPlan,
     run: AnyRun,
     /// Where the counts were last replaced.
@@ -52,17 +53,18 @@ impl Log {
 }
 
 impl Session {
-    /// Begins the run with this seed.
-    pub fn new(model: AnyModel, engine: Engine, seed: u64) -> Result<Self, Error> {
-        let plan = model.plan(&settings_for(engine))?;
+    /// Begins the run with this seed, on up to this many `threads`.
+    pub fn new(model: AnyModel, engine: Engine, threads: usize, seed: u64) -> Result<Self, Error> {
+        let settings = settings_for(engine, threads);
+        let plan = model.plan(&settings)?;
         let run = plan.launch(seed)?;
-        Ok(Self::of(model.clone(), model, engine, plan, run))
+        Ok(Self::of(model, settings, plan, run))
     }
 
     /// The run at the checkpoint of `log`, whose calls are left to [`call`](Self::call).
     pub(crate) fn at_checkpoint(
         original: AnyModel,
-        engine: Engine,
+        settings: Settings,
         origin: Option<Checkpoint<State>>,
         log: &Log,
     ) -> Result<Self, Error> {
@@ -70,19 +72,18 @@ impl Session {
             Some(origin) => original.starting_from(&origin.counts)?,
             None => original.clone(),
         };
-        let mut settings = settings_for(engine);
-        let plan = model.plan_since(origin.as_ref(), &settings)?;
-        settings.end = log.end;
-        settings.stop_when = read_condition(&model, &original, log.condition.as_deref())?;
-        let run = model.plan_since(origin.as_ref(), &settings)?.relaunch(log.checkpoint.clone())?;
+        let (plan, mut then) = (model.plan_since(origin.as_ref(), &settings)?, settings.clone());
+        then.end = log.end;
+        then.stop_when = read_condition(&model, &original, log.condition.as_deref())?;
+        let run = model.plan_since(origin.as_ref(), &then)?.relaunch(log.checkpoint.clone())?;
         let (condition, log) = (log.condition.clone(), Log::at(&run, log.condition.clone()));
-        Ok(Self { origin, condition, log, ..Self::of(original, model, engine, plan, run) })
+        Ok(Self { model, origin, condition, log, ..Self::of(original, settings, plan, run) })
     }
 
-    fn of(original: AnyModel, model: AnyModel, engine: Engine, plan: AnyPlan, run: AnyRun) -> Self {
-        let log = Log::at(&run, None);
+    fn of(original: AnyModel, settings: Settings, plan: AnyPlan, run: AnyRun) -> Self {
+        let (model, log) = (original.clone(), Log::at(&run, None));
         let (origin, earlier_anomaly, condition) = (None, None, None);
-        Self { original, model, engine, plan, run, origin, earlier_anomaly, condition, log }
+        Self { original, model, settings, plan, run, origin, earlier_anomaly, condition, log }
     }
 
     /// What is simulated, with its first counts.
@@ -92,7 +93,7 @@ impl Session {
 
     /// The engine that was asked for.
     pub fn engine(&self) -> Engine {
-        self.engine
+        self.settings.engine
     }
 
     /// The plan of the run.
@@ -235,7 +236,7 @@ impl Session {
             (self.model.clone(), self.plan.clone())
         } else {
             let model = self.original.starting_from(&point.counts)?;
-            let plan = model.plan_since(Some(&point), &settings_for(self.engine))?;
+            let plan = model.plan_since(Some(&point), &self.settings)?;
             (model, plan)
         };
         self.run = plan.relaunch(point.clone())?;
@@ -245,9 +246,9 @@ impl Session {
     }
 }
 
-fn settings_for(engine: Engine) -> Settings {
+pub(crate) fn settings_for(engine: Engine, threads: usize) -> Settings {
     let mut settings = Settings::default();
-    settings.engine = engine;
+    (settings.engine, settings.threads) = (engine, threads);
     settings
 }
 

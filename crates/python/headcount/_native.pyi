@@ -71,10 +71,18 @@ class Model:
 @final
 class Run:
     def __new__(
-        cls, model: Model, seed: int, engine: str, continuous: bool, show: _Show
+        cls,
+        model: Model,
+        seed: int,
+        engine: str,
+        threads: int | None,
+        continuous: bool,
+        show: _Show,
     ) -> Self: ...
     @staticmethod
-    def load(model: Model, saved: str, continuous: bool, show: _Show) -> tuple[Run, bool]: ...
+    def load(
+        model: Model, saved: str, threads: int | None, continuous: bool, show: _Show
+    ) -> tuple[Run, bool]: ...
     def save(self) -> str: ...
     def set_counts(self, counts: _Named, show: _Show) -> None: ...
     def reseed(self, seed: int, show: _Show) -> None: ...

@@ -137,10 +137,12 @@ class Protocol:
         # It must not refer to `self`: the garbage collector cannot see through the model.
         def numbered_output(counts: list[tuple[int, int]]) -> Output:
             assert output is not None
-            return _as_output(output(Census((states[number], count) for number, count in counts)))
+            named = ((states[number], count) for number, count in counts)
+            return _as_output(output(Census(named, listed=declared)))
 
+        declared = frozenset(states.listed()) if isinstance(rule, Mapping) else None
         says = None if output is None else numbered_output
-        listed = len(states) if isinstance(rule, Mapping) else None
+        listed = None if declared is None else len(declared)
         return _native.Model.function(initial, self._rule, states.describe, listed, says, expected)
 
     def _numbered_as(self, known: Iterable[State]) -> Self:

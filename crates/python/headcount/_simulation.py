@@ -12,7 +12,7 @@ import pandas as pd
 
 from . import _native, _saving
 from ._history import history_frame, trace_frame
-from ._numbers import Number, as_seed, as_time
+from ._numbers import Number, as_count, as_seed, as_time
 from ._plots import plot_history
 from ._progress import progress_bar, show_nothing
 from ._protocol import Output, Protocol, require_protocol
@@ -34,6 +34,7 @@ class Simulation:
             and `"tube"` are those for networks.
         continuous: Runs a protocol in continuous time, with interactions at rate n. A network
             always runs in continuous time.
+        threads: The most threads to use, which never changes the run. By default, all cores.
     """
 
     def __init__(
@@ -43,13 +44,17 @@ class Simulation:
         seed: int | None = None,
         engine: Engine = "auto",
         continuous: bool = False,
+        threads: int | None = None,
     ) -> None:
         self._protocol = require_protocol(protocol)
         self._seed = as_seed(seed)
         self._has_warned = False
         self._continuous = continuous = bool(continuous)
+        self._threads = threads = None if threads is None else as_count(threads, "threads")
         with protocol._rule_errors():
-            self._run = _native.Run(protocol._model, self._seed, engine, continuous, show_nothing)
+            self._run = _native.Run(
+                protocol._model, self._seed, engine, threads, continuous, show_nothing
+            )
 
     def run(
         self,
@@ -166,7 +171,7 @@ class Simulation:
             raise ValueError(f"the simulation was saved with {state['protocol']}; give that one")
         self._protocol = protocol._numbered_as(state["states"] or [])
         self._seed, self._continuous = state["seed"], state["continuous"]
-        self._has_warned = False
+        self._threads, self._has_warned = state.get("threads"), False
         self._load_run(state["run"])
 
     def _state(self) -> dict[str, Any]:
@@ -178,13 +183,16 @@ class Simulation:
             "states": None if states is None else states.listed(),
             "seed": self._seed,
             "continuous": self._continuous,
+            "threads": self._threads,
             "run": run,
         }
 
     def _load_run(self, saved: str) -> None:
         with self._protocol._rule_errors():
             model = self._protocol._model
-            self._run, is_same = _native.Run.load(model, saved, self._continuous, show_nothing)
+            self._run, is_same = _native.Run.load(
+                model, saved, self._threads, self._continuous, show_nothing
+            )
         if not is_same:
             warnings.warn(
                 "the saved run cannot be repeated here, as happens under another release or a "

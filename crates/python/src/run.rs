@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use headcount_model::{SavedSession, Session, State};
 use headcount_process::{Change, Engine, Process, Time};
+use headcount_trials::shared::thread_count;
 use headcount_trials::{Params, Record};
 use headcount_watch::{Grouping, History, Rows, Trace};
 use pyo3::exceptions::PyRuntimeError;
@@ -73,14 +74,16 @@ impl Run {
         model: Model,
         seed: u64,
         engine: &str,
+        threads: Option<usize>,
         continuous: bool,
         show: &Bound<'_, PyAny>,
     ) -> PyResult<Self> {
         let model = model.continuous(continuous);
         let engine = engine.parse().map_err(refuse)?;
+        let threads = thread_count(threads).map_err(refuse)?;
         watch(show, move |_| {
             let session =
-                Session::new(model.any.clone(), engine, seed).map_err(simulation_error)?;
+                Session::new(model.any.clone(), engine, threads, seed).map_err(simulation_error)?;
             let (history, earlier) = (history_from(&session), Vec::new());
             let (elapsed, trace) = (Time::default(), Trace::default());
             let inner = Inner { model, session, elapsed, earlier, history, trace };
@@ -93,10 +96,12 @@ impl Run {
     fn load(
         model: Model,
         saved: String,
+        threads: Option<usize>,
         continuous: bool,
         show: &Bound<'_, PyAny>,
     ) -> PyResult<(Self, bool)> {
         let model = model.continuous(continuous);
+        let threads = thread_count(threads).map_err(refuse)?;
         watch(show, move |link| {
             let Saved { session, elapsed, earlier, history, trace: changes } =
                 serde_json::from_str(&saved).map_err(refuse)?;
@@ -108,7 +113,7 @@ impl Run {
                 let side = |named: &Named| model.any.parse_counts(named).map_err(refuse);
                 trace.add_stored(interaction, time, Change::new(side(&before)?, side(&after)?));
             }
-            let loaded = Session::load(&model.any, &session, || link.is_cancelled());
+            let loaded = Session::load(&model.any, &session, threads, || link.is_cancelled());
             let (session, is_same) = loaded.map_err(simulation_error)?;
             let elapsed = elapsed.parse().map_err(refuse)?;
             let inner = Inner { model, session, elapsed, earlier, history, trace };

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use hashbrown::HashMap;
 use headcount_model::{Session, State};
-use headcount_process::{Clock, Error, Moment, Process};
+use headcount_process::{Clock, Engine, Error, Moment, Process};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList};
 
@@ -39,7 +39,7 @@ struct Inner {
 impl Stepper {
     #[new]
     fn new(model: Model, names: Vec<String>, seed: u64, continuous: bool) -> PyResult<Self> {
-        let session = Session::new(model.any.continuous(continuous), Default::default(), seed);
+        let session = Session::new(model.any.continuous(continuous), Engine::Auto, 1, seed);
         Self::of(session.map_err(simulation_error)?, names)
     }
 
@@ -54,7 +54,7 @@ impl Stepper {
     ) -> PyResult<(Self, bool)> {
         let saved = serde_json::from_str(saved).map_err(refuse)?;
         let model = model.any.continuous(continuous);
-        let loaded = py.detach(|| Session::load(&model, &saved, || false));
+        let loaded = py.detach(|| Session::load(&model, &saved, 1, || false));
         let (session, is_same) = loaded.map_err(simulation_error)?;
         Ok((Self::of(session, names)?, is_same))
     }

@@ -36,7 +36,7 @@ def a_leads(counts):
 
 
 def debates(**options):
-    grid = {"n": [100, 200], "top": [2, 40]}
+    grid = {"n": [100, 200], "top": [2, 14]}
     return hc.sweep(voters, grid, 200, time=20, success=a_leads, progress=False, **options)
 
 

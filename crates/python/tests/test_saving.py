@@ -30,10 +30,10 @@ def simulations():
     voters = hc.Protocol({Voter("A"): 600, Voter("B"): 500}, debate, order="asymmetric", top=3)
     network = hc.Network({A: 10**5}, [(2 * A | B).k(2).r(0.5), B >> C])
     for engine in ["agents", "jump", "batch", "forest"]:
-        yield hc.Simulation(vote(5000), seed=1, engine=engine).run(1.3)
+        yield hc.Simulation(vote(5000), seed=1, engine=engine, threads=1).run(1.3)
     yield hc.Simulation(vote(10**8), seed=2).run(until="U >= 10%").run(0.3, every=0.07)
     yield hc.Simulation(voters, seed=3).run(until=lambda counts: len(counts) > 5)
-    yield hc.Simulation(hc.Protocol({0: 500, 600: 500}, averaging), seed=4).run(0.5)
+    yield hc.Simulation(hc.Protocol({0: 20, 300: 20}, averaging), seed=4).run(0.5)
     yield hc.Simulation(hc.Protocol.builtin("parity", 100), seed=5).run(30)
     yield hc.Simulation(vote(100), seed=6).run(0.2, trace=True).run(until=bool, exact=True)
     yield hc.Simulation(network, seed=7).run(0.1).set_counts({A: 7, C: 2}).run(0.5)

@@ -40,7 +40,8 @@ def test_under_jump_a_run_stops_at_the_first_configuration_that_meets_its_condit
 def test_a_seed_fixes_the_run_whatever_the_history(until):
     def end(seed, interval):
         sim = hc.Simulation(majority(10**5, lead=100), seed=seed)
-        return sim.run(until=until, history_interval=interval).interactions
+        sim.run(until=until, history_interval=interval)
+        return sim.interactions, sim.history.iloc[-1].tolist(), sim.run().interactions
 
     assert end(1, None) == end(1, 0.001) == end(1, 100) != end(2, None)
 
@@ -84,7 +85,7 @@ def test_a_plot_has_a_line_for_each_state_and_names_stay_text():
     ax = sim.plot()
     ax.figure.canvas.draw()
     assert [text.get_text() for text in ax.get_legend().get_texts()] == ["_a", "$\\b$", "c"]
-    assert [line.get_ydata()[-1] for line in ax.get_lines()] == [5, 1, 4]
+    assert [line.get_ydata()[-1] for line in ax.get_lines()] == [1, 5, 4]
 
 
 @pytest.mark.parametrize(

@@ -114,7 +114,7 @@ def test_no_column_of_a_summary_can_hide_a_key_of_the_grid():
         (lambda: hc.trials(majority(), 0), "from 1 to"),
         (lambda: hc.trials(majority(), 1e12), "headcount trials"),
         (lambda: hc.trials(majority(), threads=0), "threads"),
-        (lambda: hc.trials(majority(), until=3), "unknown keywords"),
+        (lambda: hc.trials(majority(), stop=3), "unknown keywords"),
         (lambda: hc.trials(majority(), client="cluster"), "distributed.Client"),
         (lambda: hc.trials(majority(), 1e6, success=lambda counts: int("x")), "invalid literal"),
         (lambda: hc.sweep(majority, {"n": [10, 10]}), "repeats"),
