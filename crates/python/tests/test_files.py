@@ -18,7 +18,8 @@ from headcount._names import Names
 from protocols import DOCS, Voter, debate, majority
 
 HERE = Path(__file__).parent
-COMMANDS_FILES = DOCS.parent / "crates/trials/tests/fixtures"
+STORED = sorted(DOCS.parent.glob("crates/*/tests/fixtures/*.jsonl"))
+STORED = [path for path in STORED if '"headcount-trials"' in path.read_text()]
 # In a process that is to be killed, these keep the sweep from ending first.
 PAUSES = []
 
@@ -91,8 +92,8 @@ def test_a_file_reads_back_as_the_frame_of_its_sweep(make, grid, options, tmp_pa
         assert_frame_equal(hc.read_trials([path, path]), plain)
 
 
-@pytest.mark.parametrize("path", sorted(COMMANDS_FILES.glob("*.jsonl")), ids=lambda path: path.name)
-def test_the_commands_files_open(path):
+@pytest.mark.parametrize("path", STORED, ids=lambda path: path.name)
+def test_the_files_of_each_format_version_open(path):
     lines = [line for line in map(json.loads, path.read_text().splitlines()) if "trial" in line]
     frame = hc.read_trials(path)
     columns = ["n", "trial", "seed", "interactions", "parallel_time", "counts"]
