@@ -18,6 +18,7 @@ from typing import Any
 import numpy as np
 
 from ._names import Names
+from ._network import Network
 from ._numbers import as_text
 from ._protocol import Protocol
 from ._states import Counts
@@ -31,7 +32,13 @@ def describe(
 ) -> dict[str, Any]:
     """How a point is stored: its settings as given, and the texts that its digests are made of."""
     parts, rule = [] if success is None else [_text(success)], None
-    if protocol._states is not None:
+    if isinstance(protocol, Network):
+        parts.append("a network without a file")
+    elif protocol._states is None:
+        # What the command would be given takes the place of the grid.
+        flags = {name: value for name, value in given.items() if name.startswith("--")}
+        given = flags | _as_typed(*protocol._source)
+    else:
         _, init, function, *settings = protocol._source
         parts += [_text(list(init.items())), _text(function), _text(settings), _answers(protocol)]
         is_plain = isinstance(function, FunctionType)
@@ -41,6 +48,13 @@ def describe(
         for name, value in given.items()
     }
     return {"given": typed, "digest": "\n".join(parts) or None, "rule": rule}
+
+
+def _as_typed(kind: str, *source: Any) -> dict[str, str]:
+    if kind == "builtin":
+        return dict(source[2])
+    _, _, _, init, *params = source  # An old pickle has no parameters.
+    return dict(*params) | ({} if init is None else {"--init": init})
 
 
 def names_for(protocol: Protocol) -> Names:

@@ -102,6 +102,18 @@ def test_the_files_of_each_format_version_open(path):
     assert hc.summarize(frame)["trials"].sum() == len(lines) > 0
 
 
+def test_a_point_is_described_as_the_command_would_be_given_it(tmp_path):
+    def make(lead):
+        init = {"A": 50 + lead, "B": "rest"}
+        return hc.Protocol.from_file(DOCS / "examples/approx-majority.rules", 100, init)
+
+    hc.sweep(make, {"lead": [1, 2]}, 1, time=3, out=tmp_path / "t.jsonl")
+    header = json.loads((tmp_path / "t.jsonl").read_text().splitlines()[0])
+    assert header["version"] == 1
+    assert header["points"][1]["given"] == {"--init": '"A"=52,"B"=rest', "--until": "3"}
+    assert list(hc.read_trials(tmp_path / "t.jsonl").columns[:3]) == ["init", "n", "trial"]
+
+
 def test_trials_after_a_gap_are_left_out_until_it_is_filled(tmp_path):
     path = tmp_path / "trials.jsonl"
     whole = hc.trials(majority(), 10, out=path)

@@ -106,7 +106,9 @@ def test_what_is_not_supported_names_the_native_way():
             call()
 
 
-def test_bad_input_is_refused():
+def test_bad_input_is_refused(monkeypatch):
+    monkeypatch.setattr("headcount.ppsim._simulation._MAX_SILENT_TESTS", 5000)
+
     def make(rule=MAJORITY, **options):
         return ppsim.Simulation({"A": 2, "B": 2}, rule, **options)
 

@@ -63,9 +63,9 @@ def test_a_pickle_ends_in_another_process_as_the_unbroken_run_does():
 
 
 def test_a_run_that_has_passed_a_checkpoint_is_repeated_too():
-    sim = hc.Simulation(hc.Protocol.builtin("mix", 1000), seed=1, engine="batch")
+    sim = hc.Simulation(hc.Protocol({0: 10}, lambda a, b: (1 - a, b)), seed=1, engine="forest")
     while not json.loads(sim._run.save())["session"]["checkpoint"]["interactions"]:
-        sim.run(500)
+        sim.run(50_000)
     assert ending(copy.deepcopy(sim)) == ending(sim)
 
 

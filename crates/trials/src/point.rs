@@ -76,6 +76,12 @@ impl Point {
         self.until_interactions.map(Moment::Interaction).or(self.until_time.map(Moment::Time))
     }
 
+    /// Whether a Python program defines its rules or its success, so that no command names it.
+    #[doc(hidden)]
+    pub fn is_from_python(&self) -> bool {
+        self.digest.is_some()
+    }
+
     /// What tells this protocol from others. A rule file may move, so its path does not.
     pub(crate) fn source(&self) -> &str {
         self.fingerprint.as_ref().unwrap_or(&self.protocol)

@@ -200,6 +200,7 @@ fn replays(summaries: &[Summary]) -> Option<String> {
 fn rare_commands(summaries: &[Summary]) -> Option<String> {
     let is_flawless = |summary: &&Summary| {
         summary.failures == 0
+            && !summary.point.is_from_python()
             && summary.unjudged + summary.unfinished + summary.stopped < summary.trials
     };
     let commands = summaries.iter().filter(is_flawless).map(|summary| {
@@ -218,6 +219,9 @@ fn listing(heading: &str, commands: &[String]) -> String {
 }
 
 fn replay(point: &Point, seed: u64) -> String {
+    if point.is_from_python() {
+        return format!("hc.Simulation(protocol, seed={seed})  # {point}");
+    }
     format!("headcount run {} --seed {seed}", arguments(point))
 }
 
