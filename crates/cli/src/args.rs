@@ -106,7 +106,7 @@ fn parse_seed(text: &str) -> Result<u64, &'static str> {
 }
 
 /// How to simulate.
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub struct SimulationArgs {
     /// Seed of the random numbers; drawn and printed if absent
     #[arg(long, value_name = "S", allow_negative_numbers = true, value_parser = parse_seed)]
@@ -126,13 +126,17 @@ pub struct SimulationArgs {
     /// Run a protocol in continuous time, with interactions at rate n; a network always is
     #[arg(long)]
     pub continuous: bool,
+    /// Whether another option ends every run.
+    #[arg(skip)]
+    pub is_bounded: bool,
 }
 
 impl SimulationArgs {
     /// The moment that `--until` names. Some models must have it.
     fn end(&self, model: &AnyModel) -> Result<Option<Moment>> {
         let Some(text) = &self.until else {
-            if let Some(why) = model.why_endless().filter(|_| self.stop_when.is_none()) {
+            let may_end = self.is_bounded || self.stop_when.is_some();
+            if let Some(why) = model.why_endless().filter(|_| !may_end) {
                 bail!("{} {why}; say when to stop, as in --until 10", model.name());
             }
             return Ok(None);

@@ -13,6 +13,7 @@ from ._ensemble import ensemble
 from ._network import Network
 from ._plots import plot_ensemble, plot_failure_rate, plot_time
 from ._protocol import Protocol, builtins
+from ._rare import rare
 from ._reactions import Expression, Reaction, Species, species
 from ._reading import read_trials
 from ._rules import Anomaly
@@ -38,6 +39,7 @@ __all__ = [
     "plot_ensemble",
     "plot_failure_rate",
     "plot_time",
+    "rare",
     "read_trials",
     "species",
     "summarize",

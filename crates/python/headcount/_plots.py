@@ -51,11 +51,15 @@ def _draw_lines(history: pd.DataFrame, ax: "Axes") -> list[int]:
 def plot_failure_rate(frame: pd.DataFrame, x: str = "n", *, ax: "Axes | None" = None) -> "Axes":
     """Draws the failure rates of a sweep against the column `x`, with 95% intervals.
 
-    A point without failures is a triangle at its upper bound.
+    A point without failures is a triangle at its upper bound. Of a frame from `rare`, it draws the
+    points that are reliable.
     """
     ax = _axes(ax, x, "failure rate")
     for colour, points in _series(frame, x, ax):
-        seen, unseen = points[points["failures"] > 0], points[points["failures"] == 0]
+        if "reliable" in points:
+            seen, unseen = points[points["reliable"]], points[:0]
+        else:
+            seen, unseen = points[points["failures"] > 0], points[points["failures"] == 0]
         rate = seen["failure_rate"]
         bars = [rate - seen["low"], seen["high"] - rate]
         ax.errorbar(seen[x], rate, yerr=bars, color=colour, marker="o", capsize=3)
@@ -79,10 +83,12 @@ def _series(frame: pd.DataFrame, x: str, ax: "Axes") -> Iterator[tuple[str, pd.D
     """A colour and the summaries for each combination of the other columns that vary."""
     from matplotlib.lines import Line2D
 
-    keys = point_columns(frame)
+    columns = list(frame.columns)
+    is_rare = "reliable" in frame and "trial" not in frame
+    keys = columns[: columns.index("failure_rate")] if is_rare else point_columns(frame)
     if x not in keys:
         raise ValueError(f"the sweep has no column {x!r}; set x to one of {keys}")
-    summary = summarize(frame)
+    summary = frame.copy() if is_rare else summarize(frame)
     if any(isinstance(value, tuple) for value in summary[x]):
         summary[x] = summary[x].map(label_of)
     # A column that merely follows from the others, as n may, makes no series of its own.

@@ -42,6 +42,7 @@ def plan_of(
     until: str | None,
     every: Number | None,
     continuous: bool,
+    is_bounded: bool = False,
 ) -> dict[str, Any]:
     """The arguments of a native `Plan`, but for its name."""
     if until is not None and not isinstance(until, str):
@@ -52,7 +53,7 @@ def plan_of(
         "stop_at_anomaly": stop_at_anomaly,
         "threads": None if threads is None else as_count(threads, "threads"),
         "continuous": bool(continuous),
-        "time": protocol._limit(time, has_condition=until is not None),
+        "time": protocol._limit(time, has_condition=is_bounded or until is not None),
         "until": until,
         "every": as_time(every),
     }

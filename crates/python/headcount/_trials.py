@@ -75,7 +75,7 @@ def sweep(
         raise TypeError("sweep takes a function that makes a Protocol from the grid's keywords")
     if unknown := options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unknown keywords {sorted(unknown)}; use {list(Options.__annotations__)}")
-    axes = {name: _axis(name, values) for name, values in grid.items()}
+    axes = {name: axis(name, values, (*COLUMNS, *STATISTICS)) for name, values in grid.items()}
     count = as_count(trials, "trials")
     rows = count
     for values in axes.values():
@@ -126,7 +126,7 @@ def _points(
         label = {name: value for name, (_, value) in zip(axes, combination, strict=True)}
         protocol = require_protocol(make(**label))
         plan = plan_of(protocol, seed, engine, stop_at_anomaly, threads, *limits, continuous)
-        plan["name"] = _stream_name(protocol, combination)
+        plan["name"] = stream_name(protocol, combination)
         if options.get("out") is not None:
             given = {name: value for name, value in label.items() if name != "n"}
             plan["stored"] = describe(protocol, success, given | as_flags)
@@ -140,8 +140,8 @@ def _points(
     return labels, points, protocol
 
 
-def _axis(name: str, values: Iterable[Any]) -> list[Any]:
-    if name in COLUMNS or name in STATISTICS:
+def axis(name: str, values: Iterable[Any], columns: tuple[str, ...]) -> list[Any]:
+    if name in columns:
         raise ValueError(f"the grid's key {name!r} is a column of the results; rename it")
     if isinstance(values, str) or not isinstance(values, Iterable):
         return [values]
@@ -155,7 +155,7 @@ def _axis(name: str, values: Iterable[Any]) -> list[Any]:
     return listed
 
 
-def _stream_name(protocol: Protocol, combination: tuple[tuple[int, Any], ...]) -> str:
+def stream_name(protocol: Protocol, combination: tuple[tuple[int, Any], ...]) -> str:
     """The name from which trial seeds derive, with n and the parameters that native code knows."""
     if protocol._states is None:
         return protocol._name

@@ -6,6 +6,7 @@ mod file;
 mod function;
 mod model;
 mod prove;
+mod rare;
 mod run;
 mod stepper;
 mod summary;
@@ -35,9 +36,9 @@ mod _native {
     #[pymodule_export]
     use crate::{
         PairFailed, builtins, callback::close, file::TrialFile, file::read_trials,
-        function::check_probabilities, model::Model, parse_count, prove::prove, run::Run,
-        stepper::Stepper, summary::summarize, survey::survey_rules, time::parse_time, trials::Plan,
-        verify::verify,
+        function::check_probabilities, model::Model, parse_count, prove::prove, rare::Rare,
+        rare::ReplicaFile, rare::fit_etas, run::Run, stepper::Stepper, summary::summarize,
+        survey::survey_rules, time::parse_time, trials::Plan, verify::verify,
     };
 
     #[pymodule_export]

@@ -35,8 +35,8 @@ struct Stored {
 #[derive(Clone)]
 #[pyclass(frozen, module = "headcount._native")]
 pub struct Plan {
-    model: Model,
-    trials: Arc<Trials<AnyModel>>,
+    pub model: Model,
+    pub trials: Arc<Trials<AnyModel>>,
     /// What the user's test of success raised.
     test_error: Arc<Mutex<Option<PyErr>>>,
 }
@@ -190,6 +190,22 @@ impl Plan {
         self.trials.point()
     }
 
+    /// Breaks once the work is cancelled, or a user's function has raised an exception.
+    pub fn flow(&self, link: &Link) -> ControlFlow<()> {
+        let has_raised = lock(&self.test_error).is_some() || self.model.has_output_error();
+        if has_raised || link.is_cancelled() {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    }
+
+    /// Raises that exception.
+    pub fn check(&self) -> PyResult<()> {
+        let raised = lock(&self.test_error).take();
+        raised.map_or(Ok(()), Err).and(self.model.check_output())
+    }
+
     /// Does `work` with a watcher that reports progress, and stops it at a user's exception.
     fn watched<T>(
         &self,
@@ -199,15 +215,9 @@ impl Plan {
         // An exception stays in place until the work has ended, so that no trial is stored after it.
         let result = work(&mut |progress| {
             link.report(progress.trials as f64, String::new());
-            let has_raised = lock(&self.test_error).is_some() || self.model.has_output_error();
-            if has_raised || link.is_cancelled() {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
+            self.flow(link)
         });
-        let raised = lock(&self.test_error).take();
-        raised.map_or(Ok(()), Err).and(self.model.check_output())?;
+        self.check()?;
         result.map_err(|error| match error {
             Error::Trial { source, .. } => simulation_error(source),
             other => refuse(other),

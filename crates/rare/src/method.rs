@@ -1,5 +1,6 @@
 //! What a way of measuring a rare event must provide. Intervals, threads and files serve them all.
 
+use std::any::Any;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -64,6 +65,7 @@ impl Replica {
 
 /// A run that met the event.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct FailingRun<S> {
     /// How it failed.
     pub cause: String,
@@ -73,6 +75,7 @@ pub struct FailingRun<S> {
 
 /// A run's configuration at one time.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Row<S> {
     /// The parallel or continuous time.
     pub time: f64,
@@ -99,18 +102,21 @@ impl Cancel {
 }
 
 /// Why work ended without a result. `?` converts any error.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Halt {
     /// It was told to.
     Cancelled,
     /// No pilot met the event, for this reason.
     Unreached(String),
-    /// A run could not go on. The text names the cause and the fix.
+    /// A run could not go on.
+    Simulation(headcount_process::Error),
+    /// Something else went wrong. The text names the cause and the fix.
     Failed(String),
 }
 
-impl<E: std::error::Error> From<E> for Halt {
+impl<E: std::error::Error + 'static> From<E> for Halt {
     fn from(error: E) -> Self {
-        Self::Failed(error.to_string())
+        let of_a_run = (&error as &dyn Any).downcast_ref().cloned();
+        of_a_run.map_or_else(|| Self::Failed(error.to_string()), Self::Simulation)
     }
 }

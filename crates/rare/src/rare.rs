@@ -1,6 +1,7 @@
 //! The builder that describes one probability to measure, and the ways to measure it.
 
 use std::ops::{ControlFlow, Range};
+use std::sync::Arc;
 use std::time::Duration;
 
 use headcount_condition::Sum;
@@ -23,7 +24,7 @@ const PATIENCE: Duration = Duration::from_secs(120);
 /// a budget ends it. Methods that take `watch` call it on the calling thread, some fifty times a
 /// second. If it breaks, replicas under way are dropped and the method returns with what it has.
 pub struct Rare<P: Subject> {
-    trials: Trials<P>,
+    trials: Arc<Trials<P>>,
     event: Event,
     score: Option<Sum>,
     /// A method that knows this protocol better. It gives way to a score or a test of success.
@@ -53,6 +54,10 @@ impl<P: Subject> Rare<P> {
     /// Of the trials' settings, those count that say what is simulated, when a run ends, and what
     /// a success is.
     pub fn new(trials: Trials<P>, event: Event) -> Result<Self, Error> {
+        Self::of_shared(Arc::new(trials), event)
+    }
+
+    pub(crate) fn of_shared(trials: Arc<Trials<P>>, event: Event) -> Result<Self, Error> {
         let (subject, settings) = trials.subject();
         let clock = subject.prepare(settings)?.clock();
         if let (Event::SlowerThan(time), Some(end)) = (&event, settings.end)
@@ -147,7 +152,14 @@ impl<P: Subject> Rare<P> {
     ///
     /// They must share their event, score, seed and shard. Only the goal and the order of the points
     /// may differ from what the file holds. A file that holds another experiment is left as it was.
-    pub fn begin(points: &[Self], file: &mut ReplicaFile) -> Result<(), Error> {
+    pub fn begin<'a>(
+        points: impl IntoIterator<Item = &'a Self>,
+        file: &mut ReplicaFile,
+    ) -> Result<(), Error>
+    where
+        P: 'a,
+    {
+        let points: Vec<_> = points.into_iter().collect();
         let first = points.first().ok_or_else(|| Error::Setting("give a point".to_owned()))?;
         first.goal.check()?;
         file.begin(first.header(points.iter().map(|rare| rare.point().clone()).collect()))
@@ -209,12 +221,14 @@ impl<P: Subject> Rare<P> {
         };
         let special =
             self.special.as_deref().filter(|_| self.score.is_none() && splitting.success.is_none());
+        let trials = &*self.trials;
         let job = Job {
             method: special.unwrap_or(&splitting),
             seeds: Seeds::new(self.seed, self.point()),
             threads: self.threads,
             stack_bytes: self.stack_bytes,
             wants_failing_run: self.wants_failing_run,
+            is_sound: &|| trials.is_sound(),
         };
         job.run(tally, indices, sink, watch)
     }

@@ -124,6 +124,15 @@ impl Series {
         });
         fitted.collect()
     }
+
+    /// For each summary, the exponent of its series.
+    pub fn etas(summaries: &[Summary]) -> Vec<Option<Exponent>> {
+        let mut etas = vec![None; summaries.len()];
+        for series in Self::of(summaries) {
+            series.members.iter().for_each(|&place| etas[place] = series.eta);
+        }
+        etas
+    }
 }
 
 fn fit_eta(summaries: &[&Summary]) -> Option<Exponent> {

@@ -55,6 +55,8 @@ pub(crate) struct Job<'a, S> {
     pub threads: Option<usize>,
     pub stack_bytes: Option<usize>,
     pub wants_failing_run: bool,
+    /// Once this is false, a caller's function has failed, and nothing more counts.
+    pub is_sound: &'a (dyn Fn() -> bool + Sync),
 }
 
 /// What the threads share.
@@ -62,6 +64,7 @@ struct Desk<'a> {
     tally: Tally,
     unclaimed: Box<dyn Iterator<Item = u64> + Send>,
     sink: Option<Sink<'a>>,
+    is_sound: &'a (dyn Fn() -> bool + Sync),
     started: Instant,
     spent_before: f64,
     longest_replica: f64,
@@ -92,6 +95,7 @@ impl<S: Send> Job<'_, S> {
             tally,
             unclaimed: Box::new(indices),
             sink,
+            is_sound: self.is_sound,
             started: Instant::now(),
             longest_replica: 0.0,
             error: None,
@@ -186,6 +190,9 @@ impl Desk<'_> {
 
     /// Counts and stores an entry, with the time spent so far.
     fn note(&mut self, mut entry: Entry) {
+        if !(self.is_sound)() {
+            return;
+        }
         entry.spent_seconds = self.spent_seconds().max(self.tally.findings.spent_seconds);
         if let Some(Err(error)) = self.sink.as_mut().map(|sink| sink.store(&mut entry)) {
             // Nothing may follow a line that was written in part.
@@ -197,6 +204,7 @@ impl Desk<'_> {
     fn halt(&mut self, halt: Halt) {
         match halt {
             Halt::Cancelled => {}
+            Halt::Simulation(error) => _ = self.error.get_or_insert(error.into()),
             Halt::Failed(message) => _ = self.error.get_or_insert(Error::Run(message)),
             Halt::Unreached(reason) => {
                 let method = "splitting".to_owned();

@@ -23,6 +23,11 @@ pub struct Findings {
 }
 
 impl Findings {
+    /// Those of the replicas.
+    pub fn indices(&self) -> Vec<u64> {
+        self.replicas.keys().copied().collect()
+    }
+
     /// Adds the findings of another process. Of two replicas with one index, the first stays.
     pub fn absorb(&mut self, other: Self) {
         if other.pilots.is_some() && (self.pilots.is_none() || self.unreached) {

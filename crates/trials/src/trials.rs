@@ -220,6 +220,12 @@ impl<P: Subject> Trials<P> {
         self
     }
 
+    /// What the function given to [`sound_while`](Self::sound_while) says now.
+    #[doc(hidden)]
+    pub fn is_sound(&self) -> bool {
+        self.is_sound.as_ref().is_none_or(|is_sound| is_sound())
+    }
+
     /// The test that [`success`](Self::success) set.
     #[doc(hidden)]
     pub fn success_test(&self) -> Option<&SuccessTest<P::State>> {

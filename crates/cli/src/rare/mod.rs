@@ -47,7 +47,9 @@ pub struct Args {
 
 pub fn execute(args: &Args) -> Result<ExitCode> {
     let ExperimentArgs { budget, threads, out, shard, json } = &args.experiment;
-    let points = sweep::expand(&args.protocol, &args.simulation)?;
+    let is_bounded = args.question.slower_than.is_some();
+    let simulation = SimulationArgs { is_bounded, ..args.simulation.clone() };
+    let points = sweep::expand(&args.protocol, &simulation)?;
     let mut showing = Showing::plan(&args.watch, &points, out.as_deref())?;
     let points = points.into_iter().map(|trials| args.question.ask(trials));
     let points = points.collect::<Result<Vec<_>>>()?;

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 pub struct QuestionArgs {
     /// Measure the chance that a run is not silent by this time, in place of a failure
     #[arg(long, value_name = "T", allow_hyphen_values = true, conflicts_with = "event")]
-    slower_than: Option<String>,
+    pub slower_than: Option<String>,
     /// Measure the chance that this ever holds, such as 'A <= 25', in place of a failure
     #[arg(long, value_name = "CONDITION", allow_hyphen_values = true)]
     event: Option<String>,

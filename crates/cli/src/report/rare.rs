@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 
 use headcount_rare::{Series, Summary};
-use headcount_trials::Exponent;
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -28,7 +27,7 @@ pub fn print(summaries: &[Summary], json: bool) -> Result<()> {
         }
     }
     if json {
-        (summaries.iter().zip(etas(summaries))).try_for_each(|(summary, eta)| {
+        (summaries.iter().zip(Series::etas(summaries))).try_for_each(|(summary, eta)| {
             output::json(&Line { summary, fits: json!({ "eta": eta }) })
         })
     } else if summaries.is_empty() {
@@ -36,15 +35,6 @@ pub fn print(summaries: &[Summary], json: bool) -> Result<()> {
     } else {
         output::line(render(summaries))
     }
-}
-
-/// The exponent of each summary's series.
-fn etas(summaries: &[Summary]) -> Vec<Option<Exponent>> {
-    let mut etas = vec![None; summaries.len()];
-    for series in Series::of(summaries) {
-        series.members.iter().for_each(|&place| etas[place] = series.eta);
-    }
-    etas
 }
 
 fn render(summaries: &[Summary]) -> String {
@@ -114,7 +104,7 @@ fn causes(summaries: &[Summary], names: &Names) -> Option<String> {
 pub fn csv(summaries: &[Summary]) -> Result<Vec<u8>> {
     let params = (summaries.iter().flat_map(|summary| summary.point.params.keys())).collect();
     let causes: BTreeSet<_> = summaries.iter().flat_map(|one| one.causes.keys()).collect();
-    export::write(summaries.iter().zip(etas(summaries)).map(|(summary, eta)| {
+    export::write(summaries.iter().zip(Series::etas(summaries)).map(|(summary, eta)| {
         let mut row = export::point_cells(&summary.point, &params);
         row.push(("stop_when".to_owned(), json!(summary.point.stop_when)));
         let plain = [

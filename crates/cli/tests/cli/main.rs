@@ -9,6 +9,7 @@ mod list;
 mod manual;
 mod networks;
 mod proofs;
+mod rare;
 mod report;
 mod run;
 mod sandbox;

@@ -25,6 +25,9 @@ pub(super) const MAX_COPIES: f64 = 16_384.0;
 const MAX_ARRAYED_AGENTS: f64 = 1e8;
 /// A score leads only if its tail is this many times smaller than that of each before it.
 const HANDICAP: f64 = 2.0;
+/// The copies with a scarce state count as this many factors e of a tail. The step to the next such
+/// state cannot be divided, so it takes many tries.
+const RUNG: f64 = 12.0;
 /// A stride of this many nanoseconds is worth sharing among threads.
 const SHARED_WORK: f64 = 2e6;
 /// Runs without a limit that outlast the pilots' may take this many steps, which is a few seconds,
@@ -229,8 +232,10 @@ impl<'a, P: Plan> Ensemble<'a, P> {
                 place += 1;
                 let values = (measured.entry(&score.measure))
                     .or_insert_with(|| self.census.values(&score.measure));
+                let is_rung = score.is_rung();
+                let size = if is_rung { RUNG * size } else { *size };
                 let is_flat = passing.iter().all(|&copy| values[copy] == values[passing[0]]);
-                if passing.is_empty() || is_flat && shares.is_none() && place > 1 {
+                if passing.is_empty() || is_flat && shares.is_none() && place > 1 && !is_rung {
                     continue;
                 }
                 let unused = self.scores.len() as u32;

@@ -14,7 +14,7 @@ const TIME_SPREAD: f64 = 0.75;
 /// Shares are raised to this power.
 const FLATTENING: f64 = 0.8;
 /// A score with less of all needs than this is dropped.
-const LEAST_SHARE: f64 = 0.002;
+const LEAST_SHARE: f64 = 0.0005;
 const MAX_SCORES: usize = 64;
 /// The depths kept beyond the deepest need.
 const MARGIN: usize = 16;

@@ -36,6 +36,8 @@ const DEAR: f64 = 8e9;
 const EXPLORER_VARIANCE: f64 = 16.0;
 const EXPLORER_GROWTH: f64 = 3.0;
 const CHEAP: f64 = 2e9;
+/// With this many scarce states, cheap explorers grow at least once.
+const LADDER: usize = 5;
 const MAX_EXPLORATIONS: usize = 3;
 /// Copies go this far beyond the estimate.
 const OVERSHOOT: f64 = 16.0;
@@ -130,9 +132,12 @@ impl<P: Plan> Tuner<'_, P> {
         self.lessons.push(lesson);
         steering.times = pace.times;
         rivals.extend(self.fly(&steering, count - 1)?);
-        for _ in 1..MAX_EXPLORATIONS {
-            let Lesson { was_crowded, cost, .. } = self.lessons[self.lessons.len() - 1];
+        for round in 1..MAX_EXPLORATIONS {
+            let Lesson { was_crowded, cost, ref scores, .. } = self.lessons[self.lessons.len() - 1];
+            // Small explorers can agree on an easy route, and all miss one through scarce states.
+            let has_ladder = scores.iter().filter(|score| score.is_rung()).count() >= LADDER;
             let agree = relative_variance(&rivals) <= EXPLORER_VARIANCE;
+            let agree = agree && !(has_ladder && round == 1);
             if was_crowded || agree || cost > CHEAP && !rivals.contains(&0.0) {
                 break;
             }

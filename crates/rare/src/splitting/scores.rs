@@ -26,6 +26,11 @@ pub(super) struct Score<S> {
 
 impl<S> Score<S> {
     pub const CONSTANT: Self = Self { gate: None, measure: Measure::Constant };
+
+    /// Whether it only asks that a scarce state has agents.
+    pub fn is_rung(&self) -> bool {
+        matches!(self, Self { gate: Some(Gate { is_present: true, .. }), measure: Measure::Constant })
+    }
 }
 
 /// That a state has agents, or that it has none.
