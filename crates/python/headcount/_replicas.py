@@ -70,7 +70,7 @@ class Replicas:
         self, file: _native.ReplicaFile | None, client: Any, show: Show
     ) -> None:
         """Keeps the cluster supplied with a task for each replica, until there are enough."""
-        from distributed import wait
+        from distributed import as_completed
 
         stored = set(self.native.absorb(None, file))
         indices = itertools.takewhile(lambda index: index < self._end, itertools.count())
@@ -78,17 +78,18 @@ class Replicas:
         started = time.monotonic() - self.summary()["wall_seconds"]
         # A worker's tasks share one copy of a point, and so run its pilots once.
         shared, tasks = client.submit(_same, self, pure=False), set[Any]()
+        finishing = as_completed(loop=client.loop)
         try:
             while (summary := self.summary())["ended_by"] == "interruption":
                 show(0, f"{summary['replicas']} replicas")
                 wanted = max(_MIN_TASKS, _TASKS_PER_THREAD * sum(client.nthreads().values()))
                 for index in itertools.islice(missing, max(0, wanted - len(tasks))):
-                    task = Replicas.replica, shared, index
-                    tasks.add(client.submit(*task, pure=False, priority=-index))
-                finished, tasks = wait(tasks, return_when="FIRST_COMPLETED")
-                for future in finished:
-                    spent = {"spent_seconds": time.monotonic() - started}
-                    self.native.absorb(json.dumps(json.loads(future.result()) | spent), file)
+                    task = client.submit(Replicas.replica, shared, index, pure=False)
+                    tasks.add(task)
+                    finishing.add(task)
+                tasks.remove(task := next(finishing))
+                found = json.loads(task.result()) | {"spent_seconds": time.monotonic() - started}
+                self.native.absorb(json.dumps(found), file)
         finally:
             client.cancel([*tasks, shared])
 

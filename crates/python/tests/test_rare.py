@@ -1,6 +1,7 @@
 """Rare events, here and on a cluster."""
 
 import _thread
+import signal
 import threading
 
 import pandas as pd
@@ -79,6 +80,7 @@ def test_a_users_exception_is_raised_and_no_replica_is_stored_after_it(tmp_path)
 
 def test_ctrl_c_and_a_budget_end_long_work():
     endless = hc.Protocol.builtin("rps", 1e9)
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
     threading.Timer(0.2, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
         hc.rare(endless, slower_than=1e9)

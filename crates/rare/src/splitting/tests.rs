@@ -28,8 +28,8 @@ fn replicas_are_unbiased_and_wrong_weights_are_rejected() {
         deviation(&replicas.iter().map(Replica::estimate).collect::<Vec<_>>(), case.verified())
     };
     assert!(deviation(None, 500).abs() < 3.5);
-    assert!(deviation(Some(Fault::DropsWeights), 100).abs() > 5.0);
-    assert!(deviation(Some(Fault::IgnoresWeights), 200).abs() > 5.0);
+    assert!(deviation(Some(Fault::DropsWeights), 500).abs() > 5.0);
+    assert!(deviation(Some(Fault::IgnoresWeights), 500).abs() > 5.0);
 }
 
 #[test]
