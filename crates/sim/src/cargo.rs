@@ -3,7 +3,7 @@
 //! Agents that differ only in cargo get one label and one stripped state. No rule has read their
 //! cargo since, so given the whole stripped history, each way to hand a label's cargo back to its
 //! agents is equally likely. Drawing it without replacement is therefore exact at any moment, for
-//! one agent or for all.
+//! one agent or for all. A rule that does the same for every cargo of a label counts as not reading it.
 
 use headcount_core::table::{Activity, Slot};
 
@@ -14,6 +14,10 @@ use crate::urn::{Group, Urn, deal, pick};
 
 /// Labels multiply the live states, so more than this many never pay.
 const MAX_LABELS: usize = 256;
+/// Conduct is compared against at most this many states.
+const MAX_PARTNERS: usize = 32;
+/// After conduct was compared in vain, so many reviews pass before the next try.
+const LABEL_PAUSE: u8 = 4;
 
 /// Deals `count` agents their cargo out of one label's `owners`.
 pub(crate) fn deal_cargo(rng: &mut Rng, owners: &mut [u64], count: u64) -> Vec<(usize, u64)> {
@@ -88,10 +92,41 @@ impl Chain<'_> {
             |class: &&Vec<Slot>| class.len() > 1 || self.table.space.label(class[0]).is_some();
         let stripped: Vec<Slot> = classes.iter().filter(mixed).map(|class| class[0]).collect();
         let kinds = classes.iter().map(Vec::len).max().unwrap_or(0);
-        if (stripped.len() < kinds.min(MAX_LABELS) || self.tuning.always_strip && kinds > 1)
-            && !self.rules_need_cargo(live, &stripped, &classes)
-        {
-            self.relabel();
+        if stripped.len() >= kinds.min(MAX_LABELS) && !(self.tuning.always_strip && kinds > 1) {
+            return;
+        }
+        if !self.rules_need_cargo(live.clone(), &stripped, &classes) {
+            self.load_all();
+            self.label(&self.table.space.cargo_classes(&self.live()));
+        } else if self.manifest.is_empty() {
+            self.label_by_conduct(live, &classes);
+        }
+    }
+
+    /// Where rules read cargo, labels only those agents together that they treat alike.
+    fn label_by_conduct(&mut self, mut partners: Vec<Slot>, classes: &[Vec<Slot>]) {
+        if let Some(fewer) = self.label_pause.checked_sub(1) {
+            self.label_pause = fewer;
+            return;
+        }
+        let states = partners.len();
+        let mut is_spoken_for = vec![false; self.table.len()];
+        classes
+            .iter()
+            .flat_map(|class| &class[1..])
+            .for_each(|&s| is_spoken_for[s as usize] = true);
+        partners.retain(|&slot| !is_spoken_for[slot as usize]);
+        self.label_pause = LABEL_PAUSE;
+        if partners.len() > MAX_PARTNERS {
+            return;
+        }
+        let split = |class: &Vec<Slot>| self.table.space.split_class(class, &partners);
+        let mut parts: Vec<_> = classes.iter().flat_map(split).collect();
+        parts.retain(|part| part.len() > 1);
+        let spared: usize = parts.iter().map(|part| part.len() - 1).sum();
+        if 3 * spared >= states && parts.len() <= MAX_LABELS {
+            self.label_pause = 0;
+            self.label(&parts);
         }
     }
 
@@ -105,9 +140,8 @@ impl Chain<'_> {
         !self.tuning.always_strip && self.table.space.would_need_cargo(stripped, &others)
     }
 
-    fn relabel(&mut self) {
-        self.load_all();
-        let classes = self.table.space.cargo_classes(&self.live());
+    /// Gives a label to each class of several full states.
+    fn label(&mut self, classes: &[Vec<Slot>]) {
         for class in classes.iter().filter(|class| class.len() > 1) {
             let take = |&slot: &Slot| std::mem::take(&mut self.counts[slot as usize]);
             let mut owners: Vec<u64> = class.iter().map(take).collect();

@@ -45,6 +45,8 @@ pub(crate) struct ChainOver<S: ?Sized> {
     pub manifest: Vec<Vec<u64>>,
     /// Whether a rule has asked for cargo since it was stripped.
     pub cargo_wanted: bool,
+    /// The reviews until agents may next be labelled by their conduct.
+    pub label_pause: u8,
     /// Goes up when slots are renumbered or agents relabelled, which outdates the engines' caches.
     pub generation: u64,
     /// Random rules fire with their probability over this. It is 1, except while an engine takes
@@ -72,6 +74,7 @@ impl<S> ChainOver<S> {
             anomaly: None,
             manifest: Vec::new(),
             cargo_wanted: false,
+            label_pause: 0,
             generation: 0,
             pace: 1.0,
             tuning: Tuned::default(),

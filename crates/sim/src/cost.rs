@@ -8,16 +8,16 @@ use crate::sample::real;
 pub(crate) const RULE_CALL: f64 = 30.0;
 /// One hypergeometric draw, alone and in lanes.
 const DRAW: f64 = 35.0;
-const LANE_DRAW: f64 = 20.0;
+const LANE_DRAW: f64 = 27.0;
 /// One pair of a meeting that goes agent by agent.
-const LINED_PAIR: f64 = 4.0;
+const LINED_PAIR: f64 = 3.5;
 /// A forest batch without its agents, and a meeting without its draws.
 const BATCH_BASE: f64 = 700.0;
 const MEETING_BASE: f64 = 80.0;
 /// At mean degree λ, the quartets cost this times `nλ³` if all are played.
 const QUARTETS: f64 = 13.0;
 /// The tangle costs this times `nλ⁴`.
-const TANGLE: f64 = 55.0;
+const TANGLE: f64 = 50.0;
 /// A batch spends at most about this on single edges, which keeps its lists below 100 MB.
 const MAX_LISTED: f64 = 5e7;
 

@@ -11,10 +11,11 @@ use std::array::from_fn;
 use crate::sample::{LANES, Rng, deal_in_lanes, real};
 use crate::urn::{deal, shuffle};
 
-/// A cell in lanes costs about as much as pairing this many items in a line.
-const ITEMS_PER_CELL: u64 = 5;
-/// The same, for a cell that is drawn alone.
-const ITEMS_PER_DRAW: u64 = 8;
+/// A cell of a table with `WIDE` rows and columns costs about as much as this many items in a line.
+const ITEMS_PER_CELL: u64 = 7;
+const WIDE: usize = 48;
+/// The same in a smaller table, where more draws go alone.
+const ITEMS_PER_SMALL_CELL: u64 = 14;
 /// A line has about this many items for each kind that it is drawn from, and stays in the caches.
 const LINE_PER_KIND: u64 = 128;
 /// With fewer rows or columns than this, most lanes would be empty.
@@ -78,8 +79,11 @@ impl Matching {
         let is_narrow = |this: &Self| {
             this.rows.kinds.len().min(this.columns.kinds.len()) < MIN_KINDS && !this.always_split
         };
-        let worth = if is_narrow(self) { ITEMS_PER_DRAW } else { ITEMS_PER_CELL };
-        let worth = if self.always_split { 1 } else { worth };
+        let worth = match self.rows.kinds.len().min(self.columns.kinds.len()) {
+            _ if self.always_split => 1,
+            WIDE.. => ITEMS_PER_CELL,
+            _ => ITEMS_PER_SMALL_CELL,
+        };
         let Self { rows, columns, line, .. } = self;
         by_lines(rng, rows, columns, worth, line, &mut pairs);
         by_lines(rng, columns, rows, worth, line, &mut |column, row, count| {

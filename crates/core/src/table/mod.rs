@@ -6,6 +6,7 @@
 //! compiled on first use. [`Table::collect`] renumbers the slots that are still needed, so the
 //! table's size follows the live states however many a run passes through.
 
+mod blind;
 mod entry;
 mod grid;
 mod space;

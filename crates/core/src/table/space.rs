@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
+use super::blind::{common_products, products_with};
 use super::{Rule, Slot};
 use crate::enumerate::HAS_CARGO;
 use crate::{Error, Protocol, Transition};
@@ -35,6 +36,10 @@ pub trait Space: Send {
 
     /// Groups those `slots` that have cargo, on or off, by their stripped state.
     fn cargo_classes(&self, slots: &[Slot]) -> Vec<Vec<Slot>>;
+
+    /// Splits a class of full states into parts whose members the rules treat alike, when they meet
+    /// any of the `partners`.
+    fn split_class(&self, class: &[Slot], partners: &[Slot]) -> Vec<Vec<Slot>>;
 
     /// Whether a rule would ask for cargo if the agents in these slots were stripped, the others
     /// left alone, and any two met.
@@ -140,7 +145,15 @@ impl<P: Protocol> Space for States<P> {
     fn apply(&mut self, a: Slot, b: Slot, slot_limit: usize) -> Result<Rule, f64> {
         let ((x, x_label), (y, y_label)) = (&self.states[a as usize], &self.states[b as usize]);
         let fail = |message| Rule::Fail(Box::new(Error::rule(&*self.protocol, x, y, message)));
-        Ok(match self.protocol.transition(x, y).simplified(x, y) {
+        let mut transition = self.protocol.transition(x, y);
+        if matches!(transition, Transition::NeedsCargo) {
+            let owners = [x_label, y_label]
+                .map(|label| label.map_or(&[][..], |label| &self.owners[usize::from(label)]));
+            if let Some([c, d]) = common_products(&*self.protocol, [x, y], owners) {
+                transition = Transition::To(c, d);
+            }
+        }
+        Ok(match transition.simplified(x, y) {
             Transition::Null => Rule::To(a, b),
             Transition::NeedsCargo if x_label.or(*y_label).is_some() => Rule::NeedsCargo,
             Transition::NeedsCargo => fail(HAS_CARGO.to_owned()),
@@ -199,6 +212,28 @@ impl<P: Protocol> Space for States<P> {
             classes[class].push(slot);
         }
         classes
+    }
+
+    fn split_class(&self, class: &[Slot], partners: &[Slot]) -> Vec<Vec<Slot>> {
+        let stripped = self.stripped_state(class[0]).expect("a class's states have cargo");
+        let (mut parts, mut known) = (Vec::<Vec<Slot>>::new(), Vec::new());
+        for &slot in class {
+            let (protocol, owner) = (&*self.protocol, Some(self.state(slot)));
+            let both_ways = |&partner: &Slot| {
+                let partner = self.state(partner);
+                let there = products_with(protocol, [&stripped, partner], [owner, None])?;
+                Some([there, products_with(protocol, [partner, &stripped], [None, owner])?])
+            };
+            let conduct: Option<Vec<_>> = partners.iter().map(both_ways).collect();
+            match known.iter().position(|other| conduct.is_some() && *other == conduct) {
+                Some(part) => parts[part].push(slot),
+                None => {
+                    parts.push(vec![slot]);
+                    known.push(conduct);
+                }
+            }
+        }
+        parts
     }
 
     fn would_need_cargo(&self, stripped: &[Slot], others: &[Slot]) -> bool {

@@ -283,3 +283,14 @@ fn cargo_keeps_the_law() {
     }
     assert_caught(&cargo_cases(), Engine::Auto, tuning, Fault::CargoReversed);
 }
+
+#[test]
+fn labels_by_conduct_keep_the_law() {
+    let cases = [(Toy::with_alike_cargo(&[0, 0, 2, 0, 0, 1, 0, 0, 1, 0, 0, 2]), 5)];
+    for engine in [Engine::Agents, Engine::Jump, Engine::Forest] {
+        assert_exact(&cases, engine, Tuning::default());
+    }
+    // Only labelled agents have this fault, and rules read cargo from the start.
+    let first_step = [(cases[0].0.clone(), 1)];
+    assert_caught(&first_step, Engine::Jump, Tuning::default(), Fault::CargoReversed);
+}

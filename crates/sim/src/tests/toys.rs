@@ -72,6 +72,21 @@ impl Toy {
         Self { kinds: Some(3), ..Self::new(initial, rule) }
     }
 
+    /// The same kinds with four cargoes. When two of kind 2 meet, the initiator's tells them what to
+    /// do: the even ones one thing, and the odd ones another.
+    pub fn with_alike_cargo(initial: &[u64; 12]) -> Self {
+        let rule = |a: usize, b: usize| {
+            let (x, y) = (a - a % 3, b - b % 3);
+            match (a % 3, b % 3) {
+                (2, 2) if x % 2 == 0 => Transition::To(x, y + 1),
+                (2, 2) => Transition::To(x + 1, y + 2),
+                (0, 1) => Transition::To(x + 2, y),
+                _ => Transition::Null,
+            }
+        };
+        Self { kinds: Some(3), ..Self::new(initial, rule) }
+    }
+
     pub fn epidemic(n: u64) -> Self {
         Self::new(&[n - 1, 1], |a, b| Transition::To(a, a | b))
     }
