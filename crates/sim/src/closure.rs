@@ -4,15 +4,21 @@ use headcount_core::table::{Rule, Slot};
 
 use crate::chain::Chain;
 
+/// A walk that must call the rule adds at most this many states. More would make the table ask for a
+/// collection, which drops them again.
+const MAX_NEW_STATES: usize = 16;
+const MAX_STATES: usize = 512;
+
 impl Chain<'_> {
-    /// Whether these states lead to at most `limit` in all, no pair of which signals, fails or needs
+    /// Whether these states lead to only a few more, no pair of all those signals, fails or needs
     /// cargo, and each pair's weight is `allowed`.
     pub fn is_closed_quietly(
         &mut self,
         mut states: Vec<Slot>,
-        limit: usize,
         mut allowed: impl FnMut(f32) -> bool,
     ) -> bool {
+        let new = if self.table.is_whole() { MAX_STATES } else { MAX_NEW_STATES };
+        let limit = MAX_STATES.min(states.len() + new);
         let mut known = vec![false; self.table.len()];
         states.iter().for_each(|&slot| known[slot as usize] = true);
         let mut newest = 0;

@@ -7,8 +7,8 @@ use crate::sample::real;
 /// One call of a protocol's rule, with the lookup of its products.
 pub(crate) const RULE_CALL: f64 = 30.0;
 /// One hypergeometric draw, alone and in lanes.
-const DRAW: f64 = 35.0;
-const LANE_DRAW: f64 = 27.0;
+const DRAW: f64 = 38.0;
+const LANE_DRAW: f64 = 24.0;
 /// One pair of a meeting that goes agent by agent.
 const LINED_PAIR: f64 = 3.5;
 /// A forest batch without its agents, and a meeting without its draws.
@@ -38,7 +38,7 @@ pub(crate) fn agent_interaction(population: u64, states: usize, tossing: bool) -
         2_000_001..=MAX_CHOSEN_AGENTS => 6.0,
         _ => 30.0,
     };
-    array + if states > 512 { 3.0 } else { 0.0 } + if tossing { 3.0 } else { 0.0 }
+    array + if states > 512 { 3.0 } else { 0.0 } + if tossing { 4.0 } else { 0.0 }
 }
 
 /// One effective interaction of the jump engine.
@@ -80,9 +80,9 @@ pub(crate) struct Load {
 impl Load {
     /// A meeting of so many `pairs`, with the samples for it.
     fn meeting(self, pairs: f64) -> f64 {
-        let draw = if self.draws > 50.0 { LANE_DRAW } else { DRAW };
-        let table = (draw * self.draws).min(LINED_PAIR * pairs + DRAW * self.states);
-        MEETING_BASE + 2.0 * draw * (self.states - 0.5) + table
+        let cell = if self.draws > 1000.0 { LANE_DRAW } else { DRAW };
+        let sample = if self.states > 30.0 { LANE_DRAW } else { DRAW } * (self.states - 0.5);
+        MEETING_BASE + 2.0 * sample + (cell * self.draws).min(LINED_PAIR * pairs + sample)
     }
 
     /// All meetings of a batch with this mean degree.

@@ -91,21 +91,22 @@ impl Selector {
         let births = (self.birth_rate - 4.0 * real(batches.loners(chain)) / real(n)).max(0.0);
         let rebuilding = births * (2.0 * q as f64 * cost::RULE_CALL + cost::views_update(q, 1, q));
         let jump = |share: f64| share * cost::jump_event(q) + compiling;
-        // The forest's true price needs the views, so first see whether it could win at all.
-        let mut forest =
-            ForestBatch::least_per_interaction(n, q) * batches.pace(chain) + rebuilding;
         let has_table = matches!(active, Engine::Jump | Engine::Forest);
         // Pricing it takes all pairs, so that waits until as much has been spent without it.
         let calls = if chain.table.is_whole() { 0.0 } else { (q * q) as f64 * cost::RULE_CALL };
         let patience = if n <= cost::MAX_CHOSEN_AGENTS { 8.0 } else { 4.0 };
         let credit = work - self.quoted_at + real(n).min(MAX_CREDIT);
         let is_watched = n <= cost::MAX_UNBATCHED || chain.watcher.tracing;
-        if is_watched || !has_table && patience * (calls + cost::views_update(q, q, q)) > credit {
-            forest = f64::INFINITY;
-        } else if active == Engine::Forest || forest < agents.min(jump(self.share)) {
-            self.quoted_at = work;
-            (self.share, forest) = batches.quote(chain);
-            forest += rebuilding;
+        let is_affordable = has_table || patience * (calls + cost::views_update(q, q, q)) <= credit;
+        let mut forest = f64::INFINITY;
+        if is_affordable && !is_watched {
+            // The forest's true price needs the views, so first see whether it could win at all.
+            forest = ForestBatch::least_per_interaction(n, q) * batches.pace(chain) + rebuilding;
+            if active == Engine::Forest || forest < agents.min(jump(self.share)) {
+                self.quoted_at = work;
+                (self.share, forest) = batches.quote(chain);
+                forest += rebuilding;
+            }
         }
         self.jump_share = (agents.min(forest) - compiling) / cost::jump_event(q);
         let price = |engine, price: f64| {

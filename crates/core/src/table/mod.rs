@@ -215,6 +215,26 @@ impl<S: Space + ?Sized> Table<S> {
         }
     }
 
+    /// Calls the rule for those `pairs` that are not compiled, as [`Space::foresee`] does. Returns the
+    /// products that it finds, which the grid may have no room for.
+    pub fn foresee(&mut self, pairs: &[(Slot, Slot)]) -> Vec<Option<(Slot, Slot)>> {
+        // A random rule would be called twice.
+        let is_new = |&&(a, b): &&_| !self.has_met_chance && self.cached(a, b) == Entry::UNKNOWN;
+        let new: Vec<_> = pairs.iter().filter(is_new).copied().collect();
+        self.rule_calls += new.len() as u64;
+        let mut found = new.iter().zip(self.space.foresee(&new)).peekable();
+        let keep = |&(a, b): &(Slot, Slot)| {
+            let products = found.next_if(|(pair, _)| **pair == (a, b))?.1?;
+            if let Some(entry) = Entry::pack(products, products != (a, b))
+                && (a.max(b) as usize) < self.dense_slots
+            {
+                self.grid.set(a, b, entry);
+            }
+            Some(products)
+        };
+        pairs.iter().map(keep).collect()
+    }
+
     /// Whether a pair can change anything. It adds no slots.
     #[inline]
     pub fn activity(&mut self, a: Slot, b: Slot) -> Activity {

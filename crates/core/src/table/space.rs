@@ -22,6 +22,10 @@ pub trait Space: Send {
     /// `slot_limit` slots, gives only the chance of a change.
     fn apply(&mut self, a: Slot, b: Slot, slot_limit: usize) -> Result<Rule, f64>;
 
+    /// The products of each pair whose rule is certain and signals nothing, if they have slots already.
+    /// With many states this is much faster than pair by pair, as the cache misses overlap.
+    fn foresee(&self, pairs: &[(Slot, Slot)]) -> Vec<Option<(Slot, Slot)>>;
+
     /// Where a slot's state is kept, so that it can be fetched ahead of a call of the rule.
     fn address(&self, slot: Slot) -> *const u8;
 
@@ -173,6 +177,34 @@ impl<P: Protocol> Space for States<P> {
                     .collect(),
             ),
         })
+    }
+
+    fn foresee(&self, pairs: &[(Slot, Slot)]) -> Vec<Option<(Slot, Slot)>> {
+        let products = |&(a, b): &(Slot, Slot)| {
+            let ((x, x_label), (y, y_label)) = (&self.states[a as usize], &self.states[b as usize]);
+            let (c, d) = match self.protocol.transition(x, y) {
+                Transition::Null => (x.clone(), y.clone()),
+                Transition::To(c, d) => (c, d),
+                _ => return None,
+            };
+            Some([(c, *x_label), (d, *y_label)].map(|key| (self.hasher.hash_one(&key), key)))
+        };
+        let products: Vec<_> = pairs.iter().map(products).collect();
+        let likely = |(hash, _): &(u64, _)| self.slots.find(*hash, |_| true).copied();
+        let slots =
+            products.iter().map(|both| both.as_ref().and_then(|[c, d]| likely(c).zip(likely(d))));
+        let mut slots: Vec<_> = slots.collect();
+        let confirm = |slot: Slot, (hash, key): &(u64, _)| match self.states[slot as usize] == *key
+        {
+            true => Some(slot),
+            false => self.slots.find(*hash, |&slot| self.states[slot as usize] == *key).copied(),
+        };
+        for (slots, products) in slots.iter_mut().zip(&products) {
+            if let (Some((c, d)), Some([first, second])) = (*slots, products) {
+                *slots = confirm(c, first).zip(confirm(d, second));
+            }
+        }
+        slots
     }
 
     fn address(&self, slot: Slot) -> *const u8 {

@@ -17,6 +17,7 @@ pub(crate) const MAX_ROOM: u64 = 1 << 60;
 
 /// Loners are held for at most about this many batches at a time.
 const LONE_BATCHES: u64 = 16;
+const PACE_REVIEWS: u8 = 8;
 
 #[derive(Default)]
 pub(crate) struct Batches {
@@ -30,6 +31,8 @@ pub(crate) struct Batches {
     degree: Option<f64>,
     /// For [`thinning`], until the next review.
     pace: Option<f64>,
+    /// The reviews since it was worked out.
+    pace_age: u8,
 }
 
 /// How the forest is to run until the next review.
@@ -60,7 +63,12 @@ impl Batches {
 
     /// Makes the next batch work out its length afresh.
     pub fn forget_plan(&mut self) {
-        (self.plan, self.pace) = (None, None);
+        self.plan = None;
+        self.pace_age += 1;
+        // A pace of 1 is always right, and the walk that would lower it takes all pairs.
+        if self.pace != Some(1.0) || self.pace_age == PACE_REVIEWS {
+            (self.pace, self.pace_age) = (None, 0);
+        }
     }
 
     /// The share of interactions that are events for `jump`, and the forest's cost for each.

@@ -41,6 +41,9 @@ pub(super) struct Lottery {
     seats: Vec<Slot>,
     /// The seats of the next pairs, the first one last.
     pairs: Vec<[u32; 2]>,
+    /// For each of those, its slots when it was drawn, and their products if they were looked up.
+    drawn: Vec<(Slot, Slot)>,
+    foreseen: Vec<Option<(Slot, Slot)>>,
     /// An effective pair of slots when last seen.
     effective_pair: Option<(Slot, Slot)>,
 }
@@ -68,7 +71,11 @@ impl Lottery {
                 continue;
             };
             let (a, b) = (self.seats[i as usize], self.seats[j as usize]);
-            let (c, d, mark) = chain.interact(a, b)?;
+            let next = self.pairs.len();
+            let (c, d, mark) = match self.foreseen[next].filter(|_| self.drawn[next] == (a, b)) {
+                Some((c, d)) => (c, d, if (c, d) == (a, b) { Mark::Null } else { Mark::Change }),
+                None => chain.interact(a, b)?,
+            };
             (self.seats[i as usize], self.seats[j as usize]) = (c, d);
             for (from, to) in [(a, c), (b, d)] {
                 chain.counts[from as usize] -= 1;
@@ -104,6 +111,7 @@ impl Lottery {
             *ticket = self.draw_ticket(&mut chain.rng, n);
             prefetch(&self.bands[ticket.1]);
         }
+        self.drawn.clear();
         for &[first, second] in tickets[..2 * block].as_chunks().0 {
             let i = self.seat(&mut chain.rng, first, forgetful);
             let mut j = self.seat(&mut chain.rng, second, forgetful);
@@ -113,11 +121,16 @@ impl Lottery {
             }
             self.pairs.push([i, j]);
             let (a, b) = (self.seats[i as usize], self.seats[j as usize]);
+            self.drawn.push((a, b));
             chain.table.entries().cell(a, b).into_iter().for_each(|entry| prefetch(entry));
             for slot in [a, b] {
                 prefetch(chain.counts.as_ptr().wrapping_add(slot as usize));
                 prefetch(chain.table.space.address(slot));
             }
+        }
+        self.foreseen = chain.table.foresee(&self.drawn);
+        for slot in self.foreseen.iter().flatten().flat_map(|&(c, d)| [c, d]) {
+            prefetch(chain.counts.as_ptr().wrapping_add(slot as usize));
         }
     }
 

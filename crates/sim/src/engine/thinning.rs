@@ -14,7 +14,6 @@ use crate::tuning::Fault;
 
 /// Above this pace, thinning saves less than it costs.
 const MAX_PACE: f32 = 0.5;
-const MAX_STATES: usize = 256;
 
 /// The pace for the chain from now on, or 1.
 pub(super) fn pace(chain: &mut Chain) -> f64 {
@@ -22,7 +21,7 @@ pub(super) fn pace(chain: &mut Chain) -> f64 {
         return 1.0;
     }
     let (live, mut most) = (chain.live(), f32::MIN_POSITIVE);
-    let is_slow = chain.is_closed_quietly(live, MAX_STATES, |weight| {
+    let is_slow = chain.is_closed_quietly(live, |weight| {
         most = most.max(weight);
         weight <= MAX_PACE
     });

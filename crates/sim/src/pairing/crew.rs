@@ -29,6 +29,7 @@ pub(super) type Cells = Arc<Vec<[u32; 2]>>;
 pub(crate) struct Crew {
     pub matching: Matching,
     pub helper: Helper,
+    pub(super) tally: Vec<u64>,
     spare: Option<Box<Half>>,
 }
 

@@ -3,6 +3,8 @@
 use headcount_core::{MAX_POPULATION, Protocol, Transition, check_cargo};
 
 use super::toys::Toy;
+use super::tuned;
+use crate::tuning::Tuning;
 use crate::{Engine, Error, MAX_LIVE_STATES, Simulation};
 
 /// A protocol over all of `u64`.
@@ -154,6 +156,16 @@ fn tens_of_thousands_of_states_run_among_a_trillion_agents() {
         assert_eq!(outcome.engines, [(Engine::Agents, 100_000)]);
         assert_ne!(outcome.counts, crowd.0);
     }
+}
+
+#[test]
+fn the_lottery_looks_up_ahead_what_the_rule_would_give() {
+    // Too many states to be compiled whole. Every interaction keeps the sum and lowers the spread.
+    let crowd = Unbounded((0..600).map(|value| (value * 7, 3)).collect(), average);
+    let tuning = Tuning { always_lottery: true, ..Tuning::default() };
+    let outcome = tuned(&crowd, Engine::Agents, tuning).run().unwrap();
+    assert_eq!(outcome.counts.len(), 2);
+    assert!(outcome.silent && sum(&outcome.counts) == sum(&crowd.0));
 }
 
 #[test]

@@ -113,7 +113,6 @@ impl Views {
             cells[cell] = gambles.add(outcomes, unchanged);
         }
         chain.counts.resize(chain.table.len(), 0);
-        self.tally.resize(gambles.end(), 0);
         (self.cells, self.deals) = (Arc::new(cells), Arc::new(deals));
         self.gambles = Arc::new(gambles);
         self.by_member.iter_mut().for_each(|counts| counts.resize(self.members.len(), 0));

@@ -24,8 +24,6 @@ use crate::cost::MAX_PAIRED_STATES;
 use crate::urn::{Group, Urn};
 
 const NO_MEMBER: u32 = u32::MAX;
-/// No search for signals goes beyond this many states.
-const MAX_CLOSURE: usize = 48;
 
 /// The views of a set of *member* states, and the space to apply batches through them.
 #[derive(Clone, Default)]
@@ -45,12 +43,10 @@ pub(crate) struct Views {
     view_count: usize,
     /// The members, then the other states that they can turn into.
     products: Vec<Slot>,
-    /// By pair of views: the entries of `tally` that count the initiator and the responder.
+    /// By pair of views: the entries of a meeting's *tally* that count the initiator and the responder.
     cells: Cells,
     deals: Arc<Vec<Deal>>,
     gambles: Arc<Gambles>,
-    /// For each of the `products` its initiators and its responders; then the deals' bins, and the gambles.
-    tally: Vec<u64>,
     by_member: [Vec<u64>; 2],
     by_view: [Vec<u64>; 2],
     work: f64,
@@ -61,7 +57,7 @@ struct Deal {
     side: usize,
     members: Range<usize>,
     bins: Range<usize>,
-    /// By bin and member: the entry of `tally` for the product.
+    /// By bin and member: the entry of the tally for the product.
     targets: Vec<u32>,
 }
 
@@ -109,8 +105,7 @@ impl Views {
             let is_closed = self.products.len() == self.members.len();
             chain.table.never_signals()
                 || self.sorting.special.is_empty()
-                    && (is_closed
-                        || chain.is_closed_quietly(self.members.clone(), MAX_CLOSURE, |_| true))
+                    && (is_closed || chain.is_closed_quietly(self.members.clone(), |_| true))
         })
     }
 
@@ -195,7 +190,11 @@ impl Views {
                 by_view[view as usize] += count;
             }
         }
-        let ([rows, columns], tally) = (&mut self.by_view, self.tally.as_mut_slice());
+        let ([rows, columns], mut space) = (&mut self.by_view, std::mem::take(&mut crew.tally));
+        // For each product its initiators and its responders; then the deals' bins, and the gambles.
+        space.clear();
+        space.resize(self.gambles.end(), 0);
+        let tally = space.as_mut_slice();
         crew.count_pairs(chain, &self.cells, [rows, columns], tally);
         self.gambles.settle(chain, tally);
         let products = self.products.len();
@@ -212,7 +211,7 @@ impl Views {
             kept.add(Group { slot, earlier: Some(Mark::Null) }, going_on);
             chain.counts[slot as usize] += first + second - going_on;
         }
-        tally.fill(0);
+        crew.tally = space;
     }
 
     #[inline]
