@@ -15,9 +15,9 @@ const LINED_PAIR: f64 = 3.5;
 const BATCH_BASE: f64 = 700.0;
 const MEETING_BASE: f64 = 80.0;
 /// At mean degree λ, the quartets cost this times `nλ³` if all are played.
-const QUARTETS: f64 = 13.0;
+const QUARTETS: f64 = 10.0;
 /// The tangle costs this times `nλ⁴`.
-const TANGLE: f64 = 50.0;
+const TANGLE: f64 = 28.0;
 /// A batch spends at most about this on single edges, which keeps its lists below 100 MB.
 const MAX_LISTED: f64 = 5e7;
 

@@ -76,7 +76,7 @@ impl<P: Protocol> Simulation<P> {
         Self { engine, ..self }
     }
 
-    /// Lets a run use up to this many threads, in place of 1. Batches among about 64 live states or
+    /// Lets a run use up to this many threads, in place of 1. Batches among about 40 live states or
     /// more then use two. The result does not depend on it.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
