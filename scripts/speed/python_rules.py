@@ -10,7 +10,7 @@ from .command import ROOT, Work
 from .environment import module_command, python_with
 from .peers import ppsim
 
-PEER_SECONDS = 25
+PEER_SECONDS = 40
 WORKS = [Work("drip", 10**6, 20), Work("average", 10**6, 10), Work("dataclass", 10**6, 250)]
 
 
