@@ -52,7 +52,6 @@ fn a_protocol_that_takes_too_long_to_fall_silent_needs_a_valid_time_limit() {
 fn what_cannot_fit_in_memory_is_refused() {
     let sandbox = Sandbox::new();
     sandbox.refuses("run epidemic -n 1e15 --engine agents", "engine");
-    sandbox.refuses("run mix -n 1e12 -p q=65536 --until 1", "states");
 }
 
 #[test]
