@@ -78,7 +78,14 @@ impl<'s> Walk<'s> {
     /// if there is one, else by the chain's own odds. Returns the signal of any anomaly.
     pub fn step(&mut self, hazard: Option<&Hazard>) -> Result<Option<String>, Error> {
         match self.aim(hazard) {
-            Some(aim) => self.steer(aim),
+            Some(aim) => self.steer(Some(aim)),
+            // Two leaders can signal, which would keep the crowd from the engines' fastest methods.
+            None if hazard.is_some()
+                && (2..=FEW_LEADERS).contains(&self.leaders())
+                && !self.is_in_last_round() =>
+            {
+                self.steer(None)
+            }
             None => self.drift(),
         }
     }
@@ -88,19 +95,18 @@ impl<'s> Walk<'s> {
             self.crowd.join(agent, 1);
         }
         // In the last round, two leaders can take n² interactions to meet.
-        let is_last = self.stages.front(&self.counts).0 == self.stages.last_round();
-        let stride = if is_last { self.interactions } else { 0 };
+        let stride = if self.is_in_last_round() { self.interactions } else { 0 };
         let signal = self.run_crowd(stride.max(self.population().div_ceil(3).into()))?;
         self.recount();
         Ok(signal)
     }
 
-    fn steer(&mut self, aim: Aim) -> Result<Option<String>, Error> {
+    fn steer(&mut self, aim: Option<Aim>) -> Result<Option<String>, Error> {
         self.choose_watched(aim);
         let n = self.population();
         let pairs = real(n) * real(n - 1);
         let watched = self.watched.len();
-        let mut tilts = self.tilts(Some(aim));
+        let mut tilts = self.tilts(aim);
         let rates: Vec<f64> = (0..watched).map(|j| tilts.of(j).1).collect();
         let (tilted, crowd) = (rates.iter().sum::<f64>(), real(self.crowd.population()));
         let natural = watched as f64 * (real(n) + crowd - 1.0);
@@ -115,7 +121,7 @@ impl<'s> Walk<'s> {
         self.recount();
         if signal.is_none() && wait < longest {
             let j = pick(&mut self.rng, rates.iter().copied());
-            let (meetings, rate) = self.tilts(self.aim(Some(aim.hazard))).of(j);
+            let (meetings, rate) = self.tilts(self.aim(aim.map(|aim| aim.hazard))).of(j);
             let meeting = meetings[pick(&mut self.rng, meetings.iter().map(Meeting::odds))];
             self.weight *= rate / (rates[j] * meeting.tilt);
             signal = self.meet(j, meeting)?.map(str::to_owned);
@@ -129,6 +135,14 @@ impl<'s> Walk<'s> {
 
     fn population(&self) -> u64 {
         self.crowd.population() + self.watched.len() as u64
+    }
+
+    fn leaders(&self) -> u64 {
+        self.counts.iter().filter(|(agent, _)| agent.is_leader()).map(|(_, count)| count).sum()
+    }
+
+    fn is_in_last_round(&self) -> bool {
+        self.stages.front(&self.counts).0 == self.stages.last_round()
     }
 
     fn crowd_states(&self) -> usize {
@@ -175,9 +189,8 @@ impl<'s> Walk<'s> {
     }
 
     /// Watches the leaders if they are few, and the agents on which the chance hangs.
-    fn choose_watched(&mut self, Aim { hazard, chance }: Aim) {
-        let leaders = self.counts.iter().filter(|(agent, _)| agent.is_leader());
-        let has_few_leaders = leaders.map(|(_, count)| count).sum::<u64>() <= FEW_LEADERS;
+    fn choose_watched(&mut self, aim: Option<Aim>) {
+        let has_few_leaders = self.leaders() <= FEW_LEADERS;
         let (crowd_states, mut room) =
             (self.crowd_states(), MAX_WATCHED.saturating_sub(self.watched.len()));
         let (mut wanted, mut released) = (Vec::new(), Vec::new());
@@ -185,12 +198,12 @@ impl<'s> Walk<'s> {
             let (agent, count) = self.counts[index];
             let is_watched = index >= crowd_states;
             let matters = agent.is_leader() && has_few_leaders
-                || count <= FEW && (is_watched || room > 0) && {
+                || count <= FEW && (is_watched || room > 0) && aim.is_some_and(|Aim { hazard, chance }| {
                     self.counts[index].1 -= 1;
                     let ratio = hazard.chance(self.stages, &self.counts) / chance;
                     self.counts[index].1 += 1;
                     ratio.max(1.0 / ratio) > if is_watched { INFLUENCE.1 } else { INFLUENCE.0 }
-                };
+                });
             if matters && !is_watched {
                 wanted.push(agent);
                 room = room.saturating_sub(count as usize);

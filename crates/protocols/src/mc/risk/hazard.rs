@@ -112,8 +112,9 @@ impl Stages {
     pub fn blame(&self, signal: &str, counts: &Counts) -> Option<Blame> {
         let (cause, round) = Self::read_signal(signal);
         // Whatever follows a rare tie is its doing, since no other hazard would ever see one.
+        // By that round the number of leaders is final, so it does not matter when a step ends.
         let election = self.clock.election_end;
-        let follows_rare_tie = round >= election
+        let follows_rare_tie = round > election + 1
             && count_where(counts, Agent::is_leader) > 1.0
             && self.population * 0.5f64.powi(i32::from(election) + 1) < RARE_TIE;
         match cause {
