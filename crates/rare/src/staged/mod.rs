@@ -1,8 +1,21 @@
-//! The failure rate of an MC+ protocol, cause by cause.
+//! The failure rate of an MC+ protocol, cause by cause. `docs/rare-stages.md` has the argument.
+//!
+//! A failure has at most one *blame* B, such as the clock in round 40. An ordinary run leaves a
+//! *lead* for B at the first configuration X from which B can be steered to. So
+//!
+//! ```text
+//! P(failure) = P(a failure with no lead) + Σ_B E[P(B | X) if B gets a lead]
+//! ```
+//!
+//! The ordinary run estimates the first term, and weighted probes from X each P(B | X). The test
+//! `each_cause_has_its_exact_rate` holds the sum to exact values.
 
 mod effort;
+mod fault;
 mod probe;
 mod replica;
+#[cfg(test)]
+mod tests;
 mod tilts;
 mod walk;
 
@@ -47,7 +60,8 @@ impl<P: ParseState> Sampler<P::State> for Staged<P> {
 
     fn replica(&self, seed: u64, cancel: &Cancel) -> Result<Replica, Halt> {
         let tally = Tally::measure(&self.simulation, seed, cancel, false)?;
-        let diagnostics = [("steps".to_owned(), tally.steps)].into();
+        let diagnostics = [("steps", tally.steps), ("unprobed", f64::from(tally.is_unprobed))];
+        let diagnostics = diagnostics.map(|(name, figure)| (name.to_owned(), figure)).into();
         Ok(Replica { causes: tally.causes, diagnostics, ..Replica::default() })
     }
 

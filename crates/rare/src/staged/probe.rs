@@ -6,6 +6,7 @@ use headcount_protocols::mc::risk::Hazard;
 use headcount_sim::sample::unit;
 use rand::Rng as _;
 
+use super::fault::Fault;
 use super::replica::{Tally, Trail};
 use super::walk::Walk;
 use crate::Halt;
@@ -78,6 +79,9 @@ impl<'s> Tally<'s> {
                     }
                 }
                 copy.chance = hazard.chance(stages, copy.walk.counts());
+                if Fault::DropsDamaged.is_active() && copy.chance == 1.0 {
+                    continue;
+                }
                 copy.compared = copy.chance.max(copy.compared * CHANCE_FALL);
                 copy.trail = self.extend(copy.trail, &copy.walk);
                 alive.push(copy);
@@ -97,7 +101,8 @@ impl<'s> Tally<'s> {
             }
             // A risk that has underflowed gives no number.
             owed += if parts.is_nan() { 0.0 } else { parts };
-            copy.walk.weight /= parts;
+            copy.walk.weight /=
+                if Fault::UnpaidRoulette.is_active() { parts.max(1.0) } else { parts };
             let number = owed.floor();
             owed -= number;
             for _ in 1..number as usize {

@@ -13,6 +13,7 @@ use headcount_sim::sample::{Rng, geometric, real, unit};
 use headcount_sim::{Crowd, Error, Simulation};
 use rand::{Rng as _, SeedableRng};
 
+use super::fault::Fault;
 use super::tilts::{Aim, Meeting, Tilts, pick};
 
 /// Agents of a state with more than this many are never watched.
@@ -129,7 +130,9 @@ impl<'s> Walk<'s> {
             self.recount();
         }
         let per_interaction = ((tilted - natural) / pairs).ln_1p();
-        self.weight *= ((self.interactions - start) as f64 * per_interaction).exp();
+        if !Fault::ForgetsWaiting.is_active() {
+            self.weight *= ((self.interactions - start) as f64 * per_interaction).exp();
+        }
         Ok(signal)
     }
 
@@ -198,12 +201,14 @@ impl<'s> Walk<'s> {
             let (agent, count) = self.counts[index];
             let is_watched = index >= crowd_states;
             let matters = agent.is_leader() && has_few_leaders
-                || count <= FEW && (is_watched || room > 0) && aim.is_some_and(|Aim { hazard, chance }| {
-                    self.counts[index].1 -= 1;
-                    let ratio = hazard.chance(self.stages, &self.counts) / chance;
-                    self.counts[index].1 += 1;
-                    ratio.max(1.0 / ratio) > if is_watched { INFLUENCE.1 } else { INFLUENCE.0 }
-                });
+                || count <= FEW
+                    && (is_watched || room > 0)
+                    && aim.is_some_and(|Aim { hazard, chance }| {
+                        self.counts[index].1 -= 1;
+                        let ratio = hazard.chance(self.stages, &self.counts) / chance;
+                        self.counts[index].1 += 1;
+                        ratio.max(1.0 / ratio) > if is_watched { INFLUENCE.1 } else { INFLUENCE.0 }
+                    });
             if matters && !is_watched {
                 wanted.push(agent);
                 room = room.saturating_sub(count as usize);

@@ -22,7 +22,7 @@ pub(super) struct Unfolding {
     splits: usize,
     /// For a share with so many splits left: its mass, and its lines as a part of 2^splits.
     shares: Box<[(f64, f64); MAX_SPLITS]>,
-    /// The part of the agents that stay free if it unfolds.
+    /// The part of the agents that are free for its last split.
     free: f64,
 }
 
@@ -49,7 +49,7 @@ impl Unfolding {
         }));
         let leaders = count_where(counts, Agent::is_leader);
         let mass = leaders * m * f64::from(level).exp2();
-        let free = 1.0 - (leaders + 2.0 * mass - leaders * m) / stages.population;
+        let free = 1.0 - (leaders + 2.0 * mass - leaders * m - 1.0) / stages.population;
         let splits = (usize::from(chain.k()) + usize::from(level) + 1).min(MAX_SPLITS - 1);
         Self { round, mass, level, splits, shares, free }
     }
@@ -99,7 +99,8 @@ impl Unfolding {
         let slack = (window.length_given(1.0) - spreading).max(0.0);
         let thinned =
             Window::of(stages, counts, self.round).thins_out(unfinished.typical, 0.75 * self.free);
-        (any_of(unfinished.mean) * thinned * unheard(1.0) * (1.0 + slack)).min(0.99)
+        let alone = thinned * unheard(1.0) * (1.0 + slack);
+        (any_of(unfinished.mean) * alone.max(unheard(1.0 + unfinished.typical))).min(0.99)
     }
 
     /// Whether an earlier weight has failed.
