@@ -106,9 +106,10 @@ def present(tables: Tables) -> page.Section:
 
     c, d = smallest_supported(by_c, "c"), smallest_supported(by_d, "d")
     supported, extent = judgement(defaults)
+    largest = page.size(max(column(by_c, "n")))
     advice = (
-        f"The smallest constants that we recommend are c = {c} (tested with d = {default_d}) and "
-        f"d = {d} (tested with c = {default_c})."
+        f"The smallest constants that pass in plain trials, up to n = {largest}, are c = {c} "
+        f"(tested with d = {default_d}) and d = {d} (tested with c = {default_c})."
         if c and d
         else "The data are too few, or the rates too high, to recommend constants."
     )
@@ -116,7 +117,7 @@ def present(tables: Tables) -> page.Section:
     finished = total(everything, "trials") - total(everything, "failures") + wrong
     counts = f"{total(defaults, 'failures')} of {total(defaults, 'trials'):,} trials"
     return page.Section(
-        title="Failure rates",
+        title="Failure rates in plain trials",
         claim="Some constants c and d make anomalies negligible.",
         agrees=not extent.startswith("no") and wrong == 0,
         finding=f"At the defaults c = {default_c}, d = {default_d}, {counts} fail. {advice}",
@@ -129,7 +130,7 @@ def present(tables: Tables) -> page.Section:
             rate_table(by_c, "c"),
             rate_table(by_d, "d"),
             f"The data **{'support' if supported else 'do not establish'} the defaults**. "
-            f"Nothing here measures rates beyond n = {page.size(max(column(by_c, 'n')))}. Trials "
+            f"Plain trials go no further than n = {largest}. They "
             f"stop at their first anomaly; of the {finished:,} without one, {wrong} gave a wrong "
             "answer.",
         ],

@@ -26,10 +26,10 @@ matplotlib.rcParams["lines.markersize"] = 4
 matplotlib.rcParams["svg.hashsalt"] = "headcount"
 
 
-def panels(count: int) -> tuple[Figure, list[Axes]]:
-    """A figure with this many panels side by side."""
-    figure = Figure(figsize=(1.2 + 4.4 * count, 4.2), layout="constrained")
-    return figure, [figure.add_subplot(1, count, index + 1) for index in range(count)]
+def panels(count: int, rows: int = 1) -> tuple[Figure, list[Axes]]:
+    """A figure with this many panels side by side, in each row."""
+    figure = Figure(figsize=(1.2 + 4.4 * count, 4.2 * rows), layout="constrained")
+    return figure, [figure.add_subplot(rows, count, index + 1) for index in range(count * rows)]
 
 
 def save(figure: Figure, path: Path) -> None:
@@ -75,3 +75,40 @@ def rates(axes: Axes, rows: list[Row], label: str, index: int) -> None:
     axes.plot(sizes, values("rate_high", False), "v", color=colour, mfc="none", ms=7)
     axes.set(yscale="log", xscale="log", xlabel="n")
     axes.set_ylabel("failure rate (▽: none failed, upper bound)")
+
+
+def rare_rates(
+    axes: Axes, rows: list[Row], label: str, index: int, name: str = "rate", x: str = "n"
+) -> None:
+    """The total or one cause, with intervals. A cross is an estimate that is not reliable."""
+    colour = COLOURS[index % len(COLOURS)]
+    sound = [row for row in rows if row[f"{name}_reliable"]]
+    unsound = [row for row in rows if row[name] and not row[f"{name}_reliable"]]
+    places = column(sound, x)
+    axes.plot(places, column(sound, name), "o-", color=colour, lw=1, label=label)
+    ends = (column(sound, f"{name}_{end}") for end in ("low", "high"))
+    axes.vlines(places, *ends, colors=colour, lw=1)
+    axes.plot(column(unsound, x), column(unsound, name), "x", color=colour, ms=6)
+    axes.set(yscale="log", ylabel="probability (×: not reliable)")
+    if x == "n":
+        axes.set(xscale="log", xlabel="n")
+
+
+def plain_rates(
+    axes: Axes, rows: list[Row], index: int, name: str = "failures", x: str = "n"
+) -> None:
+    """Squares for the share of plain trials with a failure or a cause, where any had it."""
+    seen = [row for row in rows if row[name]]
+    shares = [row[name] / row["trials"] for row in seen]
+    axes.plot(column(seen, x), shares, "s", color=COLOURS[index % len(COLOURS)], mfc="none", ms=8)
+
+
+def name_squares(axes: Axes) -> None:
+    axes.plot([], [], "s", color=LAW, mfc="none", ms=8, label="plain trials")
+
+
+def targets(axes: Axes, rows: list[Row]) -> None:
+    """The lines 1/n and 1/n², over the sizes in `rows`."""
+    sizes = sorted(column(rows, "n"))
+    law(axes, sizes, [1 / n for n in sizes], "1/n")
+    law(axes, sizes, [1 / n**2 for n in sizes], "1/n²", ":")

@@ -4,7 +4,6 @@ import csv
 import hashlib
 import json
 import math
-import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterable
@@ -31,6 +30,9 @@ class Lab:
     work: Path
     quick: bool
     scale: float
+    threads: int
+    # Whether to report the replicas that are stored, and run no more.
+    stored_only: bool
 
     def pick(self, full: T, quick: T) -> T:
         """The value for this mode."""
@@ -45,15 +47,15 @@ class Lab:
     ) -> list[Row]:
         """One row for each n in `trials`, with the exponents fitted over all of them."""
         files = [self.trial_file(protocol, n, k, *options, **params) for n, k in trials.items()]
-        points = self._call("report", *map(str, files))
+        points = self.call("report", *map(str, files))
         return [{**params, **_flatten(point)} for point in points]
 
     def trial_file(self, protocol: str, n: int, trials: int, *options: str, **params: Any) -> Path:
         """The file of one point, run as far as needed."""
-        args = ["trials", *_point(protocol, n, params), f"--seed={SEED}", *options]
+        args = ["trials", *point_arguments(protocol, n, params), f"--seed={SEED}", *options]
+        path = self.path(args, ".jsonl")
         args.append(f"--trials={self.repeats(trials)}")
-        path = self._path(args, ".jsonl")
-        self._once(args, f"--out={path}")
+        self._once(args, f"--out={path}", f"--threads={self.threads}")
         return path
 
     def records(
@@ -69,42 +71,53 @@ class Lab:
         """The rows of each run's history, without the counts that are zero."""
 
         def history(seed: int) -> list[Row]:
-            args = ["run", *_point(protocol, n, params), f"--seed={seed}", *options]
-            path = self._path(args, ".csv")
+            args = ["run", *point_arguments(protocol, n, params), f"--seed={seed}", *options]
+            path = self.path(args, ".csv")
             self._once(args, f"--history={path}", "--force")
             with path.open(newline="") as file:
                 rows = csv.DictReader(file)
                 return [{k: float(v) for k, v in row.items() if v != "0"} for row in rows]
 
-        return in_parallel(history, range(self.repeats(runs)))
+        return self.in_parallel(history, range(self.repeats(runs)))
 
     def survey(self, protocol: str, n: int) -> Row:
         """What `compile` sees in one whole run."""
         args = [
             "compile",
-            *_point(protocol, n, {}),
+            *point_arguments(protocol, n, {}),
             "--max-states=1",
             "--seconds=86400",
             "--show=0",
         ]
         return self._once(args)[0]
 
-    def _path(self, args: list[str], suffix: str) -> Path:
+    def in_parallel(self, work: Callable[[Any], T], items: Iterable[Any]) -> list[T]:
+        """Maps over `items` with one single-threaded command on each thread."""
+        with ThreadPoolExecutor(self.threads) as pool:
+            return list(pool.map(work, items))
+
+    def path(self, args: list[str], suffix: str) -> Path:
+        """The file that belongs to this command."""
         digest = hashlib.sha256(" ".join(args).encode()).hexdigest()[:16]
         return self.work / f"{args[1]}-{digest}{suffix}"
 
     def _once(self, args: list[str], *outputs: str) -> list[Row]:
-        done = self._path(args, ".done")
+        done = self.path(args, ".done")
         if not done.exists():
-            if not self.quick and args[0] != "run":
-                print("  headcount", *args, file=sys.stderr, flush=True)
+            if args[0] != "run":
+                self.announce(args)
             unfinished = done.with_suffix(".part")
-            unfinished.write_text(json.dumps(self._call(*args, *outputs)))
+            unfinished.write_text(json.dumps(self.call(*args, *outputs)))
             unfinished.replace(done)
         lines: list[Row] = json.loads(done.read_text())
         return lines
 
-    def _call(self, *args: str) -> list[Row]:
+    def announce(self, args: list[str]) -> None:
+        if not self.quick:
+            print("  headcount", *args, file=sys.stderr, flush=True)
+
+    def call(self, *args: str) -> list[Row]:
+        """The lines of JSON that the command prints."""
         command = [str(self.binary), *args, "--json"]
         result = subprocess.run(command, capture_output=True, text=True, check=False)
         if result.returncode != 0:
@@ -112,13 +125,7 @@ class Lab:
         return [json.loads(line) for line in result.stdout.splitlines()]
 
 
-def in_parallel(work: Callable[[Any], T], items: Iterable[Any]) -> list[T]:
-    """Maps over `items` with one single-threaded command on each core."""
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        return list(pool.map(work, items))
-
-
-def _point(protocol: str, n: int, params: dict[str, Any]) -> list[str]:
+def point_arguments(protocol: str, n: int, params: dict[str, Any]) -> list[str]:
     return [protocol, f"-n={n}", *(f"-p={name}={value}" for name, value in params.items())]
 
 
@@ -129,8 +136,11 @@ def _flatten(point: Row) -> Row:
     row |= {cause: point["causes"].get(cause, 0) for cause in CAUSES}
     row |= {"rate": rate["estimate"], "rate_low": rate["low"], "rate_high": rate["high"]}
     row |= {"time": time.get("mean"), "time_sd": time.get("sd")}
-    for name in ("eta", "k"):
-        fit = point["fits"][name] or {}
-        row[name] = fit.get("estimate")
-        row |= {f"{name}_{part}": fit.get(part) for part in ("low", "high", "p_value")}
-    return row
+    return row | fitted(point, "eta") | fitted(point, "k")
+
+
+def fitted(point: Row, name: str) -> Row:
+    """The columns of one exponent."""
+    fit = point["fits"][name] or {}
+    parts = {f"{name}_{part}": fit.get(part) for part in ("low", "high", "p_value")}
+    return {name: fit.get("estimate"), **parts}

@@ -50,6 +50,18 @@ def rate(row: Row) -> str:
     return number(row["rate"]) if row["failures"] else f"< {number(row['rate_high'])}"
 
 
+def rare_rate(row: Row | None, name: str = "rate") -> str:
+    """The total or one cause, in brackets if it is not reliable."""
+    if row is None or not row[name]:
+        return "–"
+    return number(row[name]) if row[f"{name}_reliable"] else f"[{number(row[name])}]"
+
+
+def interval(row: Row, name: str = "rate") -> str:
+    ends = (number(row[f"{name}_{end}"]) for end in ("low", "high"))
+    return " to ".join(ends) if row[f"{name}_reliable"] else "not reliable"
+
+
 def exponent(row: Row, name: str) -> str:
     """The fitted `eta` or `k` with its interval. A star says that the fitted form is rejected."""
     value, low, high, p_value = (row[name + part] for part in ("", "_low", "_high", "_p_value"))

@@ -4,7 +4,7 @@ import itertools
 
 from . import figures, page
 from .data import Row, Tables, column, grouped, total, where
-from .lab import Lab, in_parallel
+from .lab import Lab
 
 PROTOCOLS = ("parity", "congruence")
 SMALL = {100: 400, 316: 200, 1000: 100, 3162: 50, 10**4: 30}
@@ -15,7 +15,7 @@ def measure(lab: Lab) -> Tables:
     trials = SMALL | lab.pick(LARGE, {})
     times = [row for name in PROTOCOLS for row in lab.sweep(name, trials, "--stop-at-anomaly")]
     sizes = lab.pick([10**4, 10**5, 10**6, 10**7], [4096, 10**4])
-    surveys = in_parallel(
+    surveys = lab.in_parallel(
         lambda point: lab.survey(point[1], point[0]), itertools.product(sizes, PROTOCOLS)
     )
     states = [
