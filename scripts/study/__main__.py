@@ -38,6 +38,7 @@ TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
 RARE_TOPICS = [billion, constants, ties, moduli, gap]
 PLAIN_TOPICS = [failures, scaling, slow, inputs, epidemic, clock, election, majority, weights]
 PARTS = {topic.__name__.removeprefix("study."): topic for topic in RARE_TOPICS + PLAIN_TOPICS}
+VERDICTS = {True: "consistent", False: "**disagrees**", None: "undecided"}
 HEADING = "# The paper in figures"
 USAGE = """## Regenerating this page
 
@@ -166,7 +167,7 @@ def draw(out: Path) -> None:
         section: page.Section = topic.present(tables)
         picture = f"{name}.svg"
         figures.save(section.figure, out / picture)
-        verdict = "consistent" if section.agrees else "**disagrees**"
+        verdict = VERDICTS[section.agrees]
         overview.append([section.claim, section.finding, verdict])
         body += [f"## {section.title}", f"![{section.title}]({picture})", *section.details]
     summary = page.table(["the paper says", "measured", "verdict"], overview)

@@ -45,7 +45,7 @@ def present(tables: Tables) -> page.Section:
     return page.Section(
         title="Failure rates up to a billion agents",
         claim="`parity` needs its slow fallback only with probability n^−η.",
-        agrees=all(row["rate_low"] <= 1 / row["n"] for row in sound),
+        agrees=all(row["rate_low"] <= 1 / row["n"] for row in sound) if sound else None,
         finding=finding,
         details=[
             replicas.cause_table(rows),

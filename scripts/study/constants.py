@@ -107,7 +107,7 @@ def present(tables: Tables) -> page.Section:
     return page.Section(
         title="The length of a round",
         claim="A larger c gives a larger η.",
-        agrees=worst < page.Z_LIMIT and (len(fits) < 2 or fits[-1] > fits[0]),
+        agrees=fits[-1] > fits[0] if len(fits) > 1 else None,
         finding=(
             f"For c from {min(column(rows, 'c'))} to {max(column(rows, 'c'))}, η is "
             f"{page.span(fits) if fits else 'not fitted'}. At n = {page.size(sizes[-1])}, the "
@@ -120,7 +120,7 @@ def present(tables: Tables) -> page.Section:
             "does not help, and d must grow.",
             f"Plain trials can check {len(departures)} of the totals and causes, those of which "
             f"they should see at least one. The furthest is {worst:.1f} standard errors from "
-            f"`rare`. At n = {page.size(sizes[0])}:",
+            f"`rare`{', **which is too far**' if worst > page.Z_LIMIT else ''}. At n = {page.size(sizes[0])}:",
             comparison(
                 [pair for pair in pairs if pair[0]["n"] == sizes[0] and pair[0]["c"] in COMPARED]
             ),

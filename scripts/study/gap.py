@@ -19,17 +19,18 @@ def votes(n: int, gap: int) -> int:
 
 def measure(lab: Lab) -> Tables:
     sizes = lab.pick([10**3, 10**6, 10**9], [100])
-    gaps = lab.pick([1, 2, 3, 4, 5], [2])
+    gaps = lab.pick([1, 2, 3, 4], [2])
     points = [
-        replicas.Point(PROTOCOL, n, {"x": votes(n, gap)}, lab.pick(None, 2), error=0.4)
+        replicas.Point(PROTOCOL, n, {"x": votes(n, gap)}, lab.pick(None, 2))
         for n in sizes
         for gap in gaps
+        if n < 10**9 or gap % 2 == 0
     ]
     plain = [
         row
         for gap in gaps
         if gap <= LAST_PLAIN_GAP
-        for row in lab.sweep(PROTOCOL, {sizes[0]: 50_000}, x=votes(sizes[0], gap))
+        for row in lab.sweep(PROTOCOL, {sizes[0]: 20_000}, x=votes(sizes[0], gap))
     ]
     return {TABLE: replicas.measure(lab, points), "rare-gap-check": plain}
 
@@ -77,6 +78,7 @@ def present(tables: Tables) -> page.Section:
     relative.set(xlabel="gap / √n", ylabel="ratio", title="Against the normal limit")
 
     sound = replicas.reliable(rows)
+    wide = [row for row in sound if row["gap"] > 2.5]
     finding = "No point is reliable."
     if sound:
         last = sound[-1]
@@ -100,7 +102,7 @@ def present(tables: Tables) -> page.Section:
     return page.Section(
         title="Approximate majority",
         claim="(Not from the paper.) A gap well over √n makes `approx-majority` rarely wrong.",
-        agrees=all(row["rate_low"] < 1e-3 for row in sound if row["gap"] > 2.5),
+        agrees=all(row["rate_low"] < 1e-3 for row in wide) if wide else None,
         finding=finding,
         details=[
             "The gap is the lead of A over B, and no agent starts undecided. For large n, chance "

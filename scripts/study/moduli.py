@@ -30,7 +30,7 @@ def present(tables: Tables) -> page.Section:
     return page.Section(
         title="Congruence",
         claim="`congruence` too needs its fallback only rarely.",
-        agrees=all(row["rate_low"] <= 1 / row["n"] for row in sound),
+        agrees=all(row["rate_low"] <= 1 / row["n"] for row in sound) if sound else None,
         finding=(
             f"At the defaults its failure rate is below 1/n at {below} of {len(sound)} reliable "
             f"points, up to n = {page.size(max(column(rows, 'n')))}."

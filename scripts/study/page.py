@@ -19,7 +19,8 @@ class Section:
 
     title: str
     claim: str
-    agrees: bool
+    # None if no reliable figure bears on the claim.
+    agrees: bool | None
     finding: str
     details: list[str]
     figure: Figure

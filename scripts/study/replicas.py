@@ -11,17 +11,19 @@ from .data import Row, total, where
 from .lab import CAUSES, SEED, Lab, fitted, point_arguments
 
 DEFAULTS = {"c": 6, "d": 3}
+ERROR = 0.5
+# Without a budget, a search for the event gives up after a time that a slow machine may need.
+BUDGET = "24h"
 
 
 @dataclass(frozen=True)
 class Point:
-    """One probability, measured by so many replicas, or else to this relative error."""
+    """One probability, measured by so many replicas, or else to the relative error `ERROR`."""
 
     protocol: str
     n: int
     params: dict[str, Any] = field(default_factory=dict)
     replicas: int | None = None
-    error: float = 0.5
 
 
 def paper_point(lab: Lab, protocol: str, n: int, **params: Any) -> Point:
@@ -52,11 +54,11 @@ def _replica_file(lab: Lab, point: Point) -> Path:
     if point.replicas:
         args.append(f"--replicas={math.ceil(point.replicas * lab.scale)}")
     else:
-        args.append(f"--error={min(1, point.error / math.sqrt(lab.scale)):.1%}")
+        args.append(f"--error={min(1, ERROR / math.sqrt(lab.scale)):.1%}")
     lab.announce(args)
     before = _children_seconds()
     try:
-        lab.call(*args, f"--out={path}", f"--threads={lab.threads}")
+        lab.call(*args, f"--budget={BUDGET}", f"--out={path}", f"--threads={lab.threads}")
     finally:
         with path.with_suffix(".cpu").open("a") as log:
             print(_children_seconds() - before, file=log)

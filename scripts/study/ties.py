@@ -54,7 +54,7 @@ def present(tables: Tables) -> page.Section:
     return page.Section(
         title="The length of the election",
         claim="A larger d makes a second leader as unlikely as one wishes.",
-        agrees=all(row["leaders_low"] <= 1.5 * tie_law(row) for row in sound),
+        agrees=all(row["leaders_low"] <= 1.5 * tie_law(row) for row in sound) if sound else None,
         finding=(
             f"`leaders` is {page.span(ratios)} times the chance of a tie, about n/2^(D+1) for D "
             f"rounds. That law is inside {inside} of {len(sound)} intervals."
@@ -63,8 +63,9 @@ def present(tables: Tables) -> page.Section:
         ),
         details=[
             page.table(["c", "d", *(f"n = {page.size(n)}" for n in sizes), "η"], lines),
-            "The law assumes independent coins and complete epidemics. It also counts the ties "
-            "that signal another anomaly before the two leaders meet.",
+            "The law assumes independent coins, but two leaders that meet flip opposite sides, "
+            "which makes ties rarer at small n. It also counts the ties that signal another "
+            "anomaly before the two leaders meet.",
             replicas.cause_table(rows, "c", "d"),
             replicas.cost(rows),
         ],
