@@ -120,7 +120,8 @@ def present(tables: Tables) -> page.Section:
             "does not help, and d must grow.",
             f"Plain trials can check {len(departures)} of the totals and causes, those of which "
             f"they should see at least one. The furthest is {worst:.1f} standard errors from "
-            f"`rare`{', **which is too far**' if worst > page.Z_LIMIT else ''}. At n = {page.size(sizes[0])}:",
+            f"`rare`{', **which is too far**' if worst > page.Z_LIMIT else ''}. "
+            f"At n = {page.size(sizes[0])}:",
             comparison(
                 [pair for pair in pairs if pair[0]["n"] == sizes[0] and pair[0]["c"] in COMPARED]
             ),

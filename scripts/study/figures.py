@@ -86,8 +86,8 @@ def rare_rates(
     unsound = [row for row in rows if row[name] and not row[f"{name}_reliable"]]
     places = column(sound, x)
     axes.plot(places, column(sound, name), "o-", color=colour, lw=1, label=label)
-    ends = (column(sound, f"{name}_{end}") for end in ("low", "high"))
-    axes.vlines(places, *ends, colors=colour, lw=1)
+    lows, highs = (column(sound, f"{name}_{end}") for end in ("low", "high"))
+    axes.vlines(places, lows, highs, colors=colour, lw=1)
     axes.plot(column(unsound, x), column(unsound, name), "x", color=colour, ms=6)
     axes.set(yscale="log", ylabel="probability (×: not reliable)")
     if x == "n":

@@ -10,7 +10,9 @@ TABLE = "rare-by-d"
 
 
 def measure(lab: Lab) -> Tables:
-    constants = lab.pick([(6, 1.5), (6, 2), (6, 2.5), (6, 3), (6, 4), (8, 4)], [(6, 2), (6, 3)])
+    constants: list[tuple[int, float]] = lab.pick(
+        [(6, 1.5), (6, 2), (6, 2.5), (6, 3), (6, 4), (8, 4)], [(6, 2), (6, 3)]
+    )
     points = [
         replicas.paper_point(lab, "parity", n, c=c, d=d)
         for n in lab.pick([100, 1000, 10**4], [12, 24])
