@@ -194,6 +194,10 @@ impl<P: Protocol> Space for States<P> {
         let slots =
             products.iter().map(|both| both.as_ref().and_then(|[c, d]| likely(c).zip(likely(d))));
         let mut slots: Vec<_> = slots.collect();
+        // Loads that no branch waits for bring the states into the cache together.
+        for slot in slots.iter().flatten().flat_map(|&(c, d)| [c, d]) {
+            std::hint::black_box(self.states[slot as usize].1);
+        }
         let confirm = |slot: Slot, (hash, key): &(u64, _)| match self.states[slot as usize] == *key
         {
             true => Some(slot),

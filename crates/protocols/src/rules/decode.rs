@@ -54,5 +54,10 @@ fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {
 
 /// The lines of `text`, whichever system's line ends it has.
 pub(super) fn lines(text: &str) -> impl Iterator<Item = &str> {
-    text.lines().flat_map(|line| line.split(['\r', '\u{85}', '\u{2028}', '\u{2029}']))
+    const OTHER_ENDS: [char; 4] = ['\r', '\u{85}', '\u{2028}', '\u{2029}'];
+    text.lines().flat_map(|line| {
+        // With one part at most, nothing is searched character by character.
+        let is_plain = line.is_ascii() && !line.as_bytes().contains(&b'\r');
+        line.splitn(if is_plain { 1 } else { usize::MAX }, OTHER_ENDS)
+    })
 }

@@ -29,7 +29,10 @@ impl<S> Score<S> {
 
     /// Whether it only asks that a scarce state has agents.
     pub fn is_rung(&self) -> bool {
-        matches!(self, Self { gate: Some(Gate { is_present: true, .. }), measure: Measure::Constant })
+        matches!(
+            self,
+            Self { gate: Some(Gate { is_present: true, .. }), measure: Measure::Constant }
+        )
     }
 }
 

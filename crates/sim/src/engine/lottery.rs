@@ -109,7 +109,10 @@ impl Lottery {
         let (n, mut tickets) = (chain.population, [(0, 0); 2 * BLOCK]);
         for ticket in &mut tickets[..2 * block] {
             *ticket = self.draw_ticket(&mut chain.rng, n);
-            prefetch(&self.bands[ticket.1]);
+        }
+        for &(_, band) in &tickets[..2 * block] {
+            prefetch(&self.bands[band]);
+            prefetch(self.bands.as_ptr().wrapping_add(band + 1));
         }
         self.drawn.clear();
         for &[first, second] in tickets[..2 * block].as_chunks().0 {
