@@ -9,6 +9,10 @@ pub(crate) const RULE_CALL: f64 = 30.0;
 /// One hypergeometric draw, alone and in lanes.
 const DRAW: f64 = 38.0;
 const LANE_DRAW: f64 = 24.0;
+/// Draws with a mean below 100 cost this much more.
+const SMALL_MEANS: f64 = 1.5;
+/// Pooling must promise to be this much cheaper, since its many small meetings are hard to price.
+const POOLING_MARGIN: f64 = 1.15;
 /// One pair of a meeting that goes agent by agent.
 const LINED_PAIR: f64 = 3.5;
 /// A forest batch without its agents, and a meeting without its draws.
@@ -81,6 +85,7 @@ impl Load {
     /// A meeting of so many `pairs`, with the samples for it.
     fn meeting(self, pairs: f64) -> f64 {
         let cell = if self.draws > 1000.0 { LANE_DRAW } else { DRAW };
+        let cell = if pairs < 100.0 * self.draws { SMALL_MEANS * cell } else { cell };
         let sample = if self.states > 30.0 { LANE_DRAW } else { DRAW } * (self.states - 0.5);
         MEETING_BASE + 2.0 * sample + (cell * self.draws).min(LINED_PAIR * pairs + sample)
     }
@@ -110,7 +115,9 @@ impl ForestBatch {
     pub fn new(population: u64, load: Load) -> Self {
         let apart = Self::best(population, load, false);
         let pooled = load.may_pool.then(|| Self::best(population, load, true));
-        pooled.filter(|pooled| pooled.per_interaction < apart.per_interaction).unwrap_or(apart)
+        pooled
+            .filter(|pooled| POOLING_MARGIN * pooled.per_interaction < apart.per_interaction)
+            .unwrap_or(apart)
     }
 
     fn best(population: u64, load: Load, pooled: bool) -> Self {

@@ -20,6 +20,8 @@ const ITEMS_PER_SMALL_CELL: u64 = 14;
 const LINE_PER_KIND: u64 = 128;
 /// With fewer rows or columns than this, most lanes would be empty.
 const MIN_KINDS: usize = 12;
+/// With fewer than twice as many, lanes pay only if the cells have at least this mean.
+const LARGE_MEAN: u64 = 100;
 
 /// The working space.
 #[derive(Default)]
@@ -76,9 +78,6 @@ impl Matching {
         }
         self.rows.fill(rows);
         self.columns.fill(columns);
-        let is_narrow = |this: &Self| {
-            this.rows.kinds.len().min(this.columns.kinds.len()) < MIN_KINDS && !this.always_split
-        };
         let worth = match self.rows.kinds.len().min(self.columns.kinds.len()) {
             _ if self.always_split => 1,
             WIDE.. => ITEMS_PER_CELL,
@@ -89,13 +88,21 @@ impl Matching {
         by_lines(rng, columns, rows, worth, line, &mut |column, row, count| {
             pairs(row, column, count);
         });
-        if !is_narrow(self) {
+        if self.suits_lanes() {
             return self.in_lanes(rng, pairs);
         }
         let Self { rows, columns: Side { kinds, counts }, .. } = self;
         by_draws(rng, &rows.counts, counts, |row, column, count| {
             pairs(rows.kinds[row] as usize, kinds[column] as usize, count);
         });
+    }
+
+    fn suits_lanes(&self) -> bool {
+        let (rows, columns) = (self.rows.kinds.len(), self.columns.kinds.len());
+        let is_full =
+            || self.rows.counts.iter().sum::<u64>() >= LARGE_MEAN * (rows * columns) as u64;
+        let kinds = rows.min(columns);
+        kinds >= 2 * MIN_KINDS || kinds >= MIN_KINDS && is_full() || self.always_split
     }
 
     /// Each lane has a row, and follows the lane above it through the columns.
@@ -219,13 +226,16 @@ mod tests {
             })
         };
         let (exact, biased) = (shuffled(0), shuffled(1));
-        let mut matching = Matching::default();
-        let drawn = scores(|pair| matching.pair_up(rng, &rows, &mut columns.clone(), pair));
-        let p_value = |other: &[[u64; 4]]| {
-            let of = |all: &[[u64; 4]], k: usize| histogram(all.iter().map(|scores| scores[k]));
-            (0..4).map(|k| between(&of(&drawn, k), &of(other, k))).fold(1.0, f64::min)
-        };
-        assert!(p_value(&exact) > SIGNIFICANCE);
-        assert!(p_value(&biased) < SIGNIFICANCE);
+        // Left to itself, this table goes by lines and single draws.
+        for always_split in [false, true] {
+            let mut matching = Matching { always_split, ..Matching::default() };
+            let drawn = scores(|pair| matching.pair_up(rng, &rows, &mut columns.clone(), pair));
+            let p_value = |other: &[[u64; 4]]| {
+                let of = |all: &[[u64; 4]], k: usize| histogram(all.iter().map(|scores| scores[k]));
+                (0..4).map(|k| between(&of(&drawn, k), &of(other, k))).fold(1.0, f64::min)
+            };
+            assert!(p_value(&exact) > SIGNIFICANCE);
+            assert!(p_value(&biased) < SIGNIFICANCE);
+        }
     }
 }
