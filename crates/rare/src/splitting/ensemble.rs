@@ -23,6 +23,8 @@ use crate::{Cancel, Halt, Replica};
 pub(super) const MAX_COPIES: f64 = 16_384.0;
 /// The same for the agents of copies that each keep an array of them.
 const MAX_ARRAYED_AGENTS: f64 = 1e8;
+/// The same for the states that have agents, summed over the copies.
+const MAX_COUNTS: f64 = 4e6;
 /// A score leads only if its tail is this many times smaller than that of each before it.
 const HANDICAP: f64 = 2.0;
 /// The copies with a scarce state count as this many factors e of a tail. The step to the next such
@@ -283,8 +285,9 @@ impl<'a, P: Plan> Ensemble<'a, P> {
 }
 
 fn max_copies(run: &impl Process, population: u64) -> f64 {
-    match run.engine() {
-        Engine::Agents => (MAX_ARRAYED_AGENTS / population as f64).clamp(2.0, MAX_COPIES),
+    let by_agents = match run.engine() {
+        Engine::Agents => MAX_ARRAYED_AGENTS / population as f64,
         _ => MAX_COPIES,
-    }
+    };
+    by_agents.min(MAX_COUNTS / run.counts().len() as f64).clamp(2.0, MAX_COPIES)
 }
