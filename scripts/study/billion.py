@@ -32,14 +32,17 @@ def present(tables: Tables) -> page.Section:
     for index, cause in enumerate(CAUSES):
         figures.rare_rates(causes, rows, cause, index, cause)
     causes.set_title("By cause")
+    for axes in (whole, causes):
+        axes.legend(loc="lower left")
 
     finding = "No point is reliable."
     if sound:
-        last = sound[-1]
+        last, (fitted, worst) = sound[-1], replicas.exponents(sound)
         finding = (
             f"At n = {page.size(last['n'])} and the defaults, `parity` fails with probability "
-            f"**{page.rare_rate(last)}** ({page.interval(last)}). From n = "
-            f"{page.size(sound[0]['n'])} to there, η is {page.exponent(last, 'eta')}."
+            f"**{page.rare_rate(last)}** ({page.interval(last)}). At every reliable size from "
+            f"{page.size(sound[0]['n'])} to there, the rate is below n^−{worst}. The fitted η is "
+            f"{fitted}."
         )
     shares = ", ".join(f"{needed_share(row):.0%} at {page.size(row['n'])}" for row in rows)
     return page.Section(

@@ -7,14 +7,14 @@ from .data import Row, Tables, column, grouped, where
 from .lab import CAUSES, Lab
 
 TABLE = "rare-by-c"
-# At the smallest n, these c are compared with plain trials cause by cause, and get more replicas.
-COMPARED = (3, 4)
+# At the smallest n, these c are compared with plain trials cause by cause, with so many replicas.
+COMPARED = {3: 200, 4: 600}
 
 
 def measure(lab: Lab) -> Tables:
     sizes = lab.pick([10**power for power in range(2, 7)], [24])
     points = [
-        replicas.Point("parity", n, {"c": c}, 200)
+        replicas.Point("parity", n, {"c": c}, COMPARED[c])
         if n == sizes[0] and c in COMPARED and not lab.quick
         else replicas.paper_point(lab, "parity", n, c=c)
         for n in sizes
@@ -96,12 +96,15 @@ def present(tables: Tables) -> page.Section:
         [
             f"c = {c}",
             *(page.rare_rate(replicas.find(series, n=n)) for n in sizes),
-            page.exponent(series[0], "eta"),
+            *replicas.exponents(series),
         ]
         for c, series in grouped(rows, "c").items()
     ]
     least = {power: [least_c(where(rows, n=n), power) for n in sizes] for power in (1, 2)}
-    lines += [["**least c for 1/n**", *least[1], ""], ["**least c for 1/n²**", *least[2], ""]]
+    lines += [
+        ["**least c for 1/n**", *least[1], "", ""],
+        ["**least c for 1/n²**", *least[2], "", ""],
+    ]
     fits = [eta for series in grouped(rows, "c").values() if (eta := series[0]["eta"]) is not None]
     worst = max(departures, default=0)
     return page.Section(
@@ -109,15 +112,20 @@ def present(tables: Tables) -> page.Section:
         claim="A larger c gives a larger η.",
         agrees=fits[-1] > fits[0] if len(fits) > 1 else None,
         finding=(
-            f"For c from {min(column(rows, 'c'))} to {max(column(rows, 'c'))}, η is "
-            f"{page.span(fits) if fits else 'not fitted'}. At n = {page.size(sizes[-1])}, the "
+            f"For c from {min(column(rows, 'c'))} to {max(column(rows, 'c'))}, the fitted η is "
+            f"{page.span(fits) if fits else 'unknown'}. At n = {page.size(sizes[-1])}, the "
             f"least whole c is {least[1][-1]} for a rate of 1/n, and {least[2][-1]} for 1/n²."
         ),
         details=[
-            page.table(["", *(f"n = {page.size(n)}" for n in sizes), "η"], lines),
+            page.table(
+                ["", *(f"n = {page.size(n)}" for n in sizes), *replicas.EXPONENT_COLUMNS], lines
+            ),
             "A c is enough if its whole interval lies below the target, and too small if it lies "
             "above. Only whole numbers were tried. Once `leaders` is the main cause, a larger c "
             "does not help, and d must grow.",
+            "Each η covers the sizes in its row. The rates are far from a power law, which makes "
+            "the fit's interval wide. The last column is the largest η for which every interval "
+            "in the row lies below n^−η.",
             f"Plain trials can check {len(departures)} of the totals and causes, those of which "
             f"they should see at least one. The furthest is {worst:.1f} standard errors from "
             f"`rare`{', **which is too far**' if worst > page.Z_LIMIT else ''}. "
@@ -129,5 +137,5 @@ def present(tables: Tables) -> page.Section:
             replicas.cause_table(rows, "c"),
             replicas.cost(rows),
         ],
-        figure=draw(rows, checks + others),
+        figure=draw(rows, [plain for _, plain in pairs]),
     )

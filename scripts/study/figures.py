@@ -15,6 +15,8 @@ COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#0
 LAW = "#777777"
 # Each series of rates is drawn this factor right of the last, so that none hides another.
 DODGE = 1.025
+# Fewer failures say too little to be drawn without an interval.
+FEWEST_DRAWN = 4
 
 matplotlib.rcParams["axes.prop_cycle"] = f"cycler(color={COLOURS})"
 matplotlib.rcParams["axes.grid"] = True
@@ -84,10 +86,10 @@ def rare_rates(
     colour = COLOURS[index % len(COLOURS)]
     sound = [row for row in rows if row[f"{name}_reliable"]]
     unsound = [row for row in rows if row[name] and not row[f"{name}_reliable"]]
-    places = column(sound, x)
-    axes.plot(places, column(sound, name), "o-", color=colour, lw=1, label=label)
+    line = [row[name] if row in sound else math.nan for row in rows]
+    axes.plot(column(rows, x), line, "o-", color=colour, lw=1, label=label)
     lows, highs = (column(sound, f"{name}_{end}") for end in ("low", "high"))
-    axes.vlines(places, lows, highs, colors=colour, lw=1)
+    axes.vlines(column(sound, x), lows, highs, colors=colour, lw=1)
     axes.plot(column(unsound, x), column(unsound, name), "x", color=colour, ms=6)
     axes.set(yscale="log", ylabel="probability (×: not reliable)")
     if x == "n":
@@ -97,14 +99,16 @@ def rare_rates(
 def plain_rates(
     axes: Axes, rows: list[Row], index: int, name: str = "failures", x: str = "n"
 ) -> None:
-    """Squares for the share of plain trials with a failure or a cause, where any had it."""
-    seen = [row for row in rows if row[name]]
+    """Squares for the share of plain trials with a failure or a cause, where enough had it."""
+    seen = [row for row in rows if row[name] >= FEWEST_DRAWN]
     shares = [row[name] / row["trials"] for row in seen]
     axes.plot(column(seen, x), shares, "s", color=COLOURS[index % len(COLOURS)], mfc="none", ms=8)
 
 
 def name_squares(axes: Axes) -> None:
-    axes.plot([], [], "s", color=LAW, mfc="none", ms=8, label="plain trials")
+    axes.plot(
+        [], [], "s", color=LAW, mfc="none", ms=8, label=f"plain trials, {FEWEST_DRAWN}+ failures"
+    )
 
 
 def targets(axes: Axes, rows: list[Row]) -> None:

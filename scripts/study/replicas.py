@@ -98,6 +98,18 @@ def find(rows: list[Row], **values: Any) -> Row | None:
     return next(iter(where(rows, **values)), None)
 
 
+EXPONENT_COLUMNS = ("fitted η", "η at the worst n")
+
+
+def exponents(series: list[Row]) -> list[str]:
+    """The fitted slope, and the largest η with rate ≤ n^−η at every reliable point."""
+    powers = [-math.log(row["rate_high"], row["n"]) for row in reliable(series)]
+    return [
+        page.exponent(series[0], "eta"),
+        f"{math.floor(100 * min(powers)) / 100:.2f}" if powers else "–",
+    ]
+
+
 def cause_table(rows: list[Row], *settings: str) -> str:
     """A line for each point, with its interval and its causes."""
     header = [*settings, "n", "failure rate", "interval", *(f"`{c}`" for c in CAUSES), "replicas"]

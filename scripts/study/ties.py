@@ -32,7 +32,7 @@ def present(tables: Tables) -> page.Section:
     rows = sorted(tables[TABLE], key=lambda row: (row["c"], row["d"], row["n"]))
     rows = [row | {"name": f"c = {row['c']}, d = {row['d']}"} for row in rows]
     sizes = sorted(grouped(rows, "n"))
-    plain = [row for row in tables["failures-by-d"] if row["n"] >= sizes[0]]
+    plain = [row for row in tables["failures-by-d"] if row["n"] in sizes]
     figure, (whole, leaders) = figures.panels(2)
     figure.set_figheight(5)
     lines = []
@@ -43,7 +43,7 @@ def present(tables: Tables) -> page.Section:
         laws = [tie_law(row) for row in series]
         leaders.plot(column(series, "n"), laws, "_", color="black", ms=14)
         cells = (page.rare_rate(replicas.find(series, n=n)) for n in sizes)
-        lines.append([series[0]["c"], series[0]["d"], *cells, page.exponent(series[0], "eta")])
+        lines.append([series[0]["c"], series[0]["d"], *cells, *replicas.exponents(series)])
     figures.name_squares(whole)
     leaders.plot([], [], "_", color="black", ms=14, label="a tie, by the law")
     whole.set_title("parity fails")
@@ -64,7 +64,10 @@ def present(tables: Tables) -> page.Section:
             else "No point is reliable."
         ),
         details=[
-            page.table(["c", "d", *(f"n = {page.size(n)}" for n in sizes), "η"], lines),
+            page.table(
+                ["c", "d", *(f"n = {page.size(n)}" for n in sizes), *replicas.EXPONENT_COLUMNS],
+                lines,
+            ),
             "The law assumes independent coins, but two leaders that meet flip opposite sides, "
             "which makes ties rarer at small n. It also counts the ties that signal another "
             "anomaly before the two leaders meet.",
