@@ -35,6 +35,8 @@ pub(super) struct Contents {
     pub expectation: Option<Expectation>,
     /// For a file with parameters: its other lines but `init`, without layout and comments.
     pub template: Option<String>,
+    /// Whether it was a Peregrine file, whose lines are not these.
+    pub is_translated: bool,
 }
 
 impl Contents {

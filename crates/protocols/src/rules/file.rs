@@ -219,6 +219,10 @@ impl RuleFile {
         initial: &[(RuleState, u64)],
         steps: &[Step<S>],
     ) -> Vec<String> {
+        // Such a file declares every state, so a slip in a name is an error already.
+        if self.contents.is_translated {
+            return Vec::new();
+        }
         let Contents { names, outputs, declared, inputs, init, expectation, .. } = &*self.contents;
         let with_output = names.all().filter(|state| outputs.of(*state).is_some());
         let listed = declared.iter().chain(inputs).copied().chain(init.states()).chain(with_output);

@@ -52,6 +52,18 @@ fn a_file_is_the_protocol_of_its_rules_however_it_is_wrapped_or_saved() {
 }
 
 #[test]
+fn a_state_may_be_a_tuple_and_rules_that_never_fire_are_no_slip() {
+    let mut file = with("states", json!([0, 1, [1, -2]]));
+    file["transitions"] = json!([{"pre": [0, [1, -2]], "post": [1, 1]}]);
+    file["predicate"] = "C[(1, -2)] = 0".into();
+    let protocol = protocol(&file, 1, 1);
+    let [zero, one, tuple] = states(&protocol);
+    assert_eq!(protocol.transition(&zero, &tuple), Transition::To(one, one));
+    assert_eq!(protocol.expected(), Some(Output::Bool(true)));
+    assert_eq!(protocol.warnings(), [""; 0]);
+}
+
+#[test]
 fn pairs_are_unordered_and_their_outcomes_equally_likely() {
     let transitions = json!([
         {"pre": [0, 1], "post": [1, 1]},

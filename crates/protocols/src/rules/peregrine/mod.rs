@@ -18,7 +18,8 @@ pub(super) fn read(text: &str) -> Option<Result<Contents, Fault>> {
         let rules = translate(text)
             .map_err(|problem| Fault::unplaced(format!("as a Peregrine file, {problem}")))?;
         // The places of faults are in the translation, which the user has not seen.
-        parse(&rules, &[]).map_err(Fault::without_place)
+        let contents = parse(&rules, &[]).map_err(Fault::without_place)?;
+        Ok(Contents { is_translated: true, ..contents })
     })
 }
 
@@ -118,7 +119,7 @@ impl File<'_> {
     }
 }
 
-/// A list of states, each a text or a number.
+/// A list of states, each a text, a number or a list of numbers.
 fn names(list: Option<&Value>, what: &str) -> Result<Vec<String>, String> {
     let Some(list) = list.and_then(Value::as_array) else {
         return Err(format!("it needs {what}, a list of states such as [\"A\", \"B\"]"));
@@ -127,8 +128,12 @@ fn names(list: Option<&Value>, what: &str) -> Result<Vec<String>, String> {
     let name = |state: &Value| match state {
         Value::String(name) if !name.contains(breaks_a_line) => Ok(name.clone()),
         Value::Number(number) => Ok(number.to_string()),
+        // Peregrine's generators are in Python, and predicates name a tuple as that prints it.
+        Value::Array(parts) if parts.iter().all(Value::is_number) => {
+            Ok(format!("({})", Vec::from_iter(parts.iter().map(Value::to_string)).join(", ")))
+        }
         _ => Err(format!(
-            "{what} has {}; name each state by one line of text or a number",
+            "{what} has {}; name each state by one line of text, a number or a list of numbers",
             excerpt(&state.to_string())
         )),
     };
