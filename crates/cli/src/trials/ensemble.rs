@@ -59,7 +59,7 @@ impl Gathering {
         if let Some(path) = &args.plot {
             let trials = format::count(ensemble.trials());
             let title =
-                format!("{}, seed {seed}: mean and 5% to 95% of {trials} trials", self.title);
+                format!("mean and 5% to 95% of {trials} trials: {}, seed {seed}", self.title);
             watch::write(
                 path,
                 bands::to_svg(&ensemble, &title, self.words)?.as_bytes(),
