@@ -91,6 +91,8 @@ impl Lottery {
         }
         let is_done = crowded || chain.interactions == end;
         if is_done {
+            // Their lookups count as work, so a review that dropped them would depend on them.
+            self.pairs.clear();
             self.check_silence(chain);
         }
         Ok(is_done)

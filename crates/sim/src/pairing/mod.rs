@@ -159,8 +159,9 @@ impl Pairing {
         let holds = |&(a, b, generation): &(Slot, Slot, u64)| {
             generation == chain.generation && chain.count(a).min(chain.count(b)) >= CROWD
         };
-        if !self.witness.as_ref().is_some_and(holds) && chain.population >= CROWD {
-            let pair = chain.find_pair(Activity::Effective, CROWD);
+        if !self.witness.as_ref().is_some_and(holds) {
+            let is_large = chain.population >= CROWD;
+            let pair = is_large.then(|| chain.find_pair(Activity::Effective, CROWD)).flatten();
             self.witness = pair.map(|(a, b)| (a, b, chain.generation));
         }
         self.witness.is_some()

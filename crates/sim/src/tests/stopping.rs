@@ -126,6 +126,23 @@ fn long_reaches_keep_the_law_of_the_agent_array() {
     assert!(p_value(&cases[1], Engine::Forest, Some(Fault::OneHeldAgentRests)) < SIGNIFICANCE);
 }
 
+/// Holding one agent out leaves too few for a witness, so an earlier one must not be trusted.
+#[test]
+fn silence_is_timed_while_agents_are_held_out() {
+    let toy = Toy::new(&[128, 0, 0], |a, b| match (a, b) {
+        (0, 0) => Transition::To(1, 1),
+        (0, 1) => Transition::Random(vec![(0.01, 2, 1)]),
+        _ => Transition::Null,
+    });
+    let times = |engine, seeds: std::ops::Range<u64>| {
+        let simulation = Simulation::new(&toy).engine(engine).stop_when(&condition(r#""1" >= n"#));
+        histogram(seeds.map(|seed| simulation.clone().seed(seed).run().unwrap().interactions))
+    };
+    assert!(
+        between(&times(Engine::Forest, 0..500), &times(Engine::Jump, 500..1000)) > SIGNIFICANCE
+    );
+}
+
 #[test]
 fn a_trillion_agents_stop_at_exactly_half() {
     let n = 1_000_000_000_000;
