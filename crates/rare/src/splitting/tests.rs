@@ -28,10 +28,10 @@ fn replicas_are_unbiased_and_wrong_weights_are_rejected() {
         deviation(&replicas.iter().map(Replica::estimate).collect::<Vec<_>>(), case.verified())
     };
     assert!(deviation(None, 500).abs() < 3.5);
-    assert!(deviation(Some(Fault::DropsWeights), 500).abs() > 5.0);
     assert!(deviation(Some(Fault::IgnoresWeights), 500).abs() > 5.0);
 }
 
+/// Tiny replicas seldom merge, so this fault shows only in those that users get.
 #[test]
 fn tuned_replicas_that_drop_weights_are_rejected() {
     let case = Case::rumour(7);
