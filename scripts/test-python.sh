@@ -1,24 +1,26 @@
 #!/usr/bin/env bash
-# Builds the Python package and runs its tests. Arguments go to pytest.
+# Builds the wheel, tries it as a new user would, and runs the Python tests on it.
+# Arguments go to pytest.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 source scripts/tools.sh
 source .venv/bin/activate
 
-# Selecting the workspace and its examples resolves features as `cargo test --workspace` does, so
-# the two share what they compile. maturin would build every dependency again.
-cargo build --quiet --workspace --lib --examples
-python - "$(cargo metadata --no-deps --format-version 1)" <<'PYTHON'
-import json, pathlib, shutil, sys, sysconfig
+away=$(mktemp -d)
+trap 'rm -rf "$away"' EXIT
 
-built = pathlib.Path(json.loads(sys.argv[1])["target_directory"], "debug")
-library = "libheadcount_native." + ("dylib" if sys.platform == "darwin" else "so")
-source = pathlib.Path("crates/python").resolve()
-module = source / "headcount/_native.abi3.so"
-module.unlink(missing_ok=True)  # A running Python may have the old one mapped.
-shutil.copy(built / library, module)
-pathlib.Path(sysconfig.get_path("purelib"), "headcount.pth").write_text(f"{source}\n")
-PYTHON
+# The tests' profile is optimised too, and shares what `cargo test` has compiled.
+maturin build --quiet --locked --profile dev --auditwheel skip --out "$away"
 
+(
+    cd "$away"
+    uv venv --quiet clean
+    uv pip install --quiet --python clean/bin/python ./*.whl
+    clean/bin/headcount run approx-majority -n 1e9 --seed 1 --json | grep '"correct":true'
+    clean/bin/python -c 'import headcount as hc
+assert hc.Simulation(hc.Protocol.builtin("approx-majority", 10**9), seed=1).run().correct'
+)
+
+uv pip install --quiet --reinstall-package headcount --no-deps "$away"/*.whl
 pytest "$@"

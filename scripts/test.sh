@@ -4,7 +4,8 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 source scripts/tools.sh
-cargo test --workspace --locked
+# Without the benchmarks, features resolve as they do for the wheel, so both share one build.
+cargo test --workspace --exclude headcount-benches --locked
 scripts/test-python.sh
 
 out=$(mktemp -d)

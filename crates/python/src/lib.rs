@@ -17,6 +17,7 @@ mod trials;
 mod verify;
 mod worker;
 
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -35,7 +36,7 @@ pyo3::create_exception!(
 mod _native {
     #[pymodule_export]
     use crate::{
-        PairFailed, builtins, callback::close, file::TrialFile, file::read_trials,
+        PairFailed, builtins, callback::close, command, file::TrialFile, file::read_trials,
         function::check_probabilities, model::Model, parse_count, prove::prove, rare::Rare,
         rare::ReplicaFile, rare::fit_etas, run::Run, stepper::Stepper, summary::summarize,
         survey::survey_rules, time::parse_time, trials::Plan, verify::verify,
@@ -49,6 +50,11 @@ mod _native {
 
     #[pymodule_export]
     const MAX_FILE_BYTES: usize = headcount_protocols::rules::MAX_FILE_BYTES;
+}
+
+#[pyfunction]
+fn command(arguments: Vec<OsString>) -> u8 {
+    headcount_command::main(arguments)
 }
 
 #[pyfunction]

@@ -26,3 +26,13 @@ fn one_protocol_is_listed_with_its_defaults() {
     assert!(details.contains("--until") && details.contains("16"));
     assert!(!details.contains("parity"));
 }
+
+#[test]
+fn completions_name_the_subcommands_and_their_options() {
+    let sandbox = Sandbox::new();
+    for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
+        let script = sandbox.stdout(&format!("completions {shell}"));
+        assert!(["rare", "stop-when", "all-n"].iter().all(|word| script.contains(word)), "{shell}");
+    }
+    sandbox.refuses("completions cmd", "bash");
+}

@@ -4,7 +4,6 @@ mod all_n;
 mod verdict;
 
 use std::ops::ControlFlow;
-use std::process::ExitCode;
 
 use headcount_core::Protocol;
 use headcount_model::AnyProtocol;
@@ -13,7 +12,8 @@ use headcount_verify::{self as verify, Phase, Progress, Verifier};
 use serde_json::{Map, json};
 
 use crate::args::ProtocolArgs;
-use crate::error::{COUNTEREXAMPLE, Error, Result};
+use crate::error::{Error, Result};
+use crate::exit::Exit;
 use crate::{format, output, progress};
 use verdict::{Verdict, print_counterexample, summary};
 
@@ -63,7 +63,7 @@ fn parse_gigabytes(text: &str) -> Result<f64, &'static str> {
         .ok_or("use a positive number of gigabytes without a unit, such as 16 or 0.5")
 }
 
-pub fn execute(args: &Args) -> Result<ExitCode> {
+pub fn execute(args: &Args) -> Result<Exit> {
     if args.proof.all_n {
         return all_n::execute(args);
     }
@@ -85,8 +85,8 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
         }
     }
     Ok(match verdict.counterexample {
-        Some(_) => ExitCode::from(COUNTEREXAMPLE),
-        None => ExitCode::SUCCESS,
+        Some(_) => Exit::COUNTEREXAMPLE,
+        None => Exit::SUCCESS,
     })
 }
 

@@ -3,8 +3,6 @@
 mod question;
 mod showing;
 
-use std::process::ExitCode;
-
 use headcount_model::AnyModel;
 use headcount_protocols::number;
 use headcount_rare::{Goal, Progress, Rare, ReplicaFile, Summary};
@@ -12,6 +10,7 @@ use headcount_trials::Shard;
 
 use crate::args::{ProtocolArgs, SimulationArgs};
 use crate::error::Result;
+use crate::exit::Exit;
 use crate::experiment::{ExperimentArgs, PointBar};
 use crate::interrupt::Interrupt;
 use crate::trials::sweep;
@@ -45,7 +44,7 @@ pub struct Args {
     watch: WatchArgs,
 }
 
-pub fn execute(args: &Args) -> Result<ExitCode> {
+pub fn execute(args: &Args) -> Result<Exit> {
     let ExperimentArgs { budget, threads, out, shard, json } = &args.experiment;
     let is_bounded = args.question.slower_than.is_some();
     let simulation = SimulationArgs { is_bounded, ..args.simulation.clone() };

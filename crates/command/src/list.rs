@@ -1,11 +1,10 @@
 //! `headcount list`: the built-in protocols.
 
-use std::process::ExitCode;
-
 use headcount_protocols::catalog::{self, Entry, Parameter};
 use serde_json::json;
 
 use crate::error::Result;
+use crate::exit::Exit;
 use crate::output;
 use crate::table::Table;
 
@@ -18,7 +17,7 @@ pub struct Args {
     json: bool,
 }
 
-pub fn execute(args: &Args) -> Result<ExitCode> {
+pub fn execute(args: &Args) -> Result<Exit> {
     let entries = match &args.protocol {
         Some(name) => std::slice::from_ref(catalog::entry(name)?),
         None => catalog::entries(),
@@ -30,7 +29,7 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
     } else {
         print_overview(entries)?;
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(Exit::SUCCESS)
 }
 
 fn print_json(entry: &Entry) -> Result<()> {

@@ -9,12 +9,12 @@ mod rare;
 mod text;
 
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 use headcount_trials::{Fits, Report, Series, Summary};
 use serde::Serialize;
 
 use crate::error::{Result, bail};
+use crate::exit::Exit;
 use crate::{files, format, output, plot};
 pub use rare::print as print_rare;
 
@@ -37,7 +37,7 @@ pub struct Args {
     force: bool,
 }
 
-pub fn execute(args: &Args) -> Result<ExitCode> {
+pub fn execute(args: &Args) -> Result<Exit> {
     let mut used: Vec<&Path> = args.files.iter().map(PathBuf::as_path).collect();
     if let Some(path) = &args.csv {
         files::check_export("--csv", path, args.force, &used)?;
@@ -74,7 +74,7 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
     if let Some(path) = &args.plot {
         chart::save(path, &figure::Figure::new(&trials, &replicas))?;
     }
-    printed.map(|()| ExitCode::SUCCESS)
+    printed.map(|()| Exit::SUCCESS)
 }
 
 /// Prints tables, or one line of JSON for each point.

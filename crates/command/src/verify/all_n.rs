@@ -1,7 +1,7 @@
 //! `headcount verify --all-n`: a proof for every n.
 
 use std::path::PathBuf;
-use std::process::ExitCode;
+
 use std::time::Duration;
 
 use headcount_core::Protocol;
@@ -13,13 +13,11 @@ use serde_json::{Map, json};
 
 use super::Args;
 use super::verdict::{configuration, print_counterexample, rule};
-use crate::error::{COUNTEREXAMPLE, Result, bail};
+use crate::error::{Result, bail};
+use crate::exit::Exit;
 use crate::interrupt::Interrupt;
 use crate::table::Table;
 use crate::{files, format, output, progress};
-
-/// The exit status when there is neither a proof nor a counterexample.
-const UNKNOWN: u8 = 3;
 
 /// The text shows this many entries of each list, and the JSON all.
 const SHOWN: usize = 12;
@@ -52,7 +50,7 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
         .ok_or("use a positive number of seconds without a unit, such as 600 or 0.5")
 }
 
-pub fn execute(args: &Args) -> Result<ExitCode> {
+pub fn execute(args: &Args) -> Result<Exit> {
     let options = &args.proof;
     let (n, init) = (args.protocol.n.is_some(), args.protocol.init.is_some());
     let for_one_input = [("-n", n), ("--init", init), ("--exact", args.exact)];
@@ -109,9 +107,9 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
         None => {}
     }
     Ok(match proof.finding {
-        Finding::Proved(_) => ExitCode::SUCCESS,
-        Finding::Refuted(_) => ExitCode::from(COUNTEREXAMPLE),
-        Finding::Unknown(_) => ExitCode::from(UNKNOWN),
+        Finding::Proved(_) => Exit::SUCCESS,
+        Finding::Refuted(_) => Exit::COUNTEREXAMPLE,
+        Finding::Unknown(_) => Exit::UNKNOWN,
     })
 }
 

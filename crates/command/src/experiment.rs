@@ -1,13 +1,14 @@
 //! What `trials` and `rare` share: points that run in turn, on threads and shards, into a file.
 
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
+
 use std::time::{Duration, Instant};
 
 use headcount_trials::{Point, Shard};
 use indicatif::ProgressBar;
 
 use crate::error::{Error, Result, bail};
+use crate::exit::Exit;
 use crate::interrupt::Interrupt;
 use crate::reminder::Reminder;
 use crate::{args, files, format, output, progress};
@@ -64,8 +65,8 @@ impl ExperimentArgs {
     }
 
     /// The exit status. After an interruption, it says how to go on.
-    pub fn status(&self, interrupt: &Interrupt) -> ExitCode {
-        let Some(status) = interrupt.status() else { return ExitCode::SUCCESS };
+    pub fn status(&self, interrupt: &Interrupt) -> Exit {
+        let Some(status) = interrupt.status() else { return Exit::SUCCESS };
         output::note(match self.out {
             Some(_) => "interrupted; the same command goes on from here",
             None => "interrupted; with --out, the same command would go on from here",

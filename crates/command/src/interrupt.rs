@@ -1,7 +1,7 @@
 //! Ctrl-C, and the SIGTERM that job schedulers send, as requests to stop and print what there is.
 
 use std::ops::ControlFlow;
-use std::process::ExitCode;
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
@@ -9,6 +9,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
 use crate::error::Result;
+use crate::exit::Exit;
 
 /// Shells report a command that a signal ends with this status plus the signal's number.
 const SIGNAL_STATUS: i32 = 128;
@@ -32,9 +33,9 @@ impl Interrupt {
     }
 
     /// The status to exit with, if the command was asked to stop.
-    pub fn status(&self) -> Option<ExitCode> {
+    pub fn status(&self) -> Option<Exit> {
         let status = self.0.load(Relaxed);
-        (status > 0).then(|| ExitCode::from(status as u8))
+        (status > 0).then(|| Exit(status as u8))
     }
 
     /// The answer for a progress callback.

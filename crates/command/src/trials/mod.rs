@@ -3,14 +3,13 @@
 mod ensemble;
 pub mod sweep;
 
-use std::process::ExitCode;
-
 use headcount_model::AnyModel;
 use headcount_protocols::number;
 use headcount_trials::{Progress, Shard, Stop, Summary, TrialFile, Trials};
 
 use crate::args::{ProtocolArgs, SimulationArgs};
 use crate::error::{Result, bail};
+use crate::exit::Exit;
 use crate::experiment::{ExperimentArgs, PointBar};
 use crate::interrupt::Interrupt;
 use crate::watch::WatchArgs;
@@ -35,7 +34,7 @@ pub struct Args {
     watch: WatchArgs,
 }
 
-pub fn execute(args: &Args) -> Result<ExitCode> {
+pub fn execute(args: &Args) -> Result<Exit> {
     let ExperimentArgs { threads, out, shard, json, .. } = &args.experiment;
     let mut points = sweep::expand(&args.protocol, &args.simulation)?;
     if let Some((ticks, text)) = args.watch.ticks()?.zip(args.watch.every.as_ref()) {

@@ -8,7 +8,7 @@ mod status;
 mod summary;
 
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
+
 use std::thread::available_parallelism;
 
 use headcount_model::{AnyModel, State};
@@ -17,6 +17,7 @@ use headcount_watch::{Grouping, History, Pace, Rows, Trace};
 
 use crate::args::{self, ProtocolArgs, SimulationArgs};
 use crate::error::{Result, bail};
+use crate::exit::Exit;
 use crate::files::ExclusiveFile;
 use crate::watch::WatchArgs;
 use crate::{files, format, output};
@@ -60,7 +61,7 @@ pub struct Args {
     threads: Option<usize>,
 }
 
-pub fn execute(args: &Args) -> Result<ExitCode> {
+pub fn execute(args: &Args) -> Result<Exit> {
     let model = args.protocol.load()?.continuous(args.simulation.continuous);
     let (mut settings, ticks) = (args.simulation.settings(&model)?, args.watch.ticks()?);
     settings.threads = args.threads.unwrap_or(available_parallelism().map_or(1, usize::from));
@@ -128,7 +129,7 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
         true => summary::print_json(&model, seed, &run.outcome(), &profile, args.profile)?,
         false => summary::print_tables(&model, seed, &run.outcome(), &profile, args.profile)?,
     }
-    written.map(|()| ExitCode::SUCCESS)
+    written.map(|()| Exit::SUCCESS)
 }
 
 impl Args {

@@ -1,12 +1,7 @@
-//! The command's one error type, and its exit statuses.
+//! The command's one error type.
 
 use std::fmt::{self, Display};
 use std::path::Path;
-
-/// The exit status when `verify` finds a counterexample.
-pub const COUNTEREXAMPLE: u8 = 1;
-/// The exit status of every [`Error`].
-pub const BAD_INPUT: u8 = 2;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 

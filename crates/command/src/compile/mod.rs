@@ -5,7 +5,7 @@ mod network;
 mod survey;
 
 use std::path::PathBuf;
-use std::process::ExitCode;
+
 use std::time::Duration;
 
 use headcount_core::Error::TooManyStates;
@@ -15,6 +15,7 @@ use headcount_protocols::rules;
 
 use crate::args::{self, ProtocolArgs};
 use crate::error::{Result, bail};
+use crate::exit::Exit;
 use crate::{files, output, progress};
 use listing::Listing;
 use survey::Survey;
@@ -57,7 +58,7 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
         .ok_or("use a number of seconds, such as 10")
 }
 
-pub fn execute(args: &Args) -> Result<ExitCode> {
+pub fn execute(args: &Args) -> Result<Exit> {
     let model = args.protocol.load()?;
     if args.check_cargo && model.as_network().is_some() {
         bail!("a reaction network has no cargo; drop --check-cargo");
@@ -73,7 +74,7 @@ pub fn execute(args: &Args) -> Result<ExitCode> {
         (_, Some(network)) => network::list(&model, network, args)?,
         (None, None) => {}
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(Exit::SUCCESS)
 }
 
 fn list(protocol: &AnyProtocol, args: &Args) -> Result<()> {
