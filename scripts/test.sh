@@ -1,13 +1,25 @@
 #!/usr/bin/env bash
-# Runs every test: Rust, then Python, then the study at a small size. It installs what they need.
+# Runs every test: Rust, Python, and the study at a small size. It installs what they need.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 source scripts/tools.sh
+
 # Without the benchmarks, features resolve as they do for the wheel, so both share one build.
-cargo test --workspace --exclude headcount-benches --locked
-scripts/test-python.sh
+tests=(cargo test --workspace --exclude headcount-benches --locked)
+"${tests[@]}" --no-run
 
 out=$(mktemp -d)
 trap 'rm -rf "$out"' EXIT
-scripts/study.sh "$out/study" --quick --binary "${CARGO_TARGET_DIR:-target}/debug/headcount"
+
+# These use one core, so they run beside the Rust tests.
+{
+    scripts/study.sh "$out/study" --quick --binary "${CARGO_TARGET_DIR:-target}/debug/headcount"
+    scripts/test-python.sh
+} >"$out/python.log" 2>&1 &
+
+status=0
+"${tests[@]}" || status=1
+wait $! || status=1
+cat "$out/python.log"
+exit $status
