@@ -69,13 +69,18 @@ def present(tables: Tables) -> page.Section:
             for row in series
         ]
         figures.rare_rates(relative, ratios, "", index, x="gap")
+    # The limit shows the shape better than chords between a few gaps do.
+    for line in whole.lines:
+        line.set_linestyle("none")
     figures.name_squares(whole)
     widest = max(column(rows, "gap"))
     gaps = [widest * step / 50 for step in range(51)]
     figures.law(whole, gaps, [normal_limit(gap) for gap in gaps], "normal limit")
     figures.law(relative, [0, widest], [1, 1], "")
     whole.set(xlabel="gap / √n", title="approx-majority answers wrongly")
-    relative.set(xlabel="gap / √n", ylabel="ratio", title="Against the normal limit")
+    relative.set(
+        xlabel="gap / √n", ylabel="ratio", yscale="linear", title="Against the normal limit"
+    )
 
     sound = replicas.reliable(rows)
     wide = [row for row in sound if row["gap"] > 2.5]

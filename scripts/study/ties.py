@@ -52,14 +52,15 @@ def present(tables: Tables) -> page.Section:
 
     sound = where(rows, leaders_reliable=1)
     ratios = [row["leaders"] / tie_law(row) for row in sound]
-    inside = sum(row["leaders_low"] <= tie_law(row) <= row["leaders_high"] for row in sound)
+    large = [row for row in sound if row["n"] >= 1000]
+    inside = sum(row["leaders_low"] <= tie_law(row) <= row["leaders_high"] for row in large)
     return page.Section(
         title="The length of the election",
         claim="A larger d makes a second leader as unlikely as one wishes.",
         agrees=all(row["leaders_low"] <= 1.5 * tie_law(row) for row in sound) if sound else None,
         finding=(
             f"`leaders` is {page.span(ratios)} times the chance of a tie, about n/2^(D+1) for D "
-            f"rounds. That law is inside {inside} of {len(sound)} intervals."
+            f"rounds. That law is inside {inside} of the {len(large)} intervals at n ≥ 1,000."
             if sound
             else "No point is reliable."
         ),
