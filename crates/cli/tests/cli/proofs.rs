@@ -88,7 +88,7 @@ fn a_peregrine_file_is_proved_and_run_and_its_names_stay_out_of_the_query() {
 fn what_cannot_be_proved_is_refused_with_the_reason() {
     let sandbox = Sandbox::new();
     sandbox.write("bare.rules", MAJORITY.replace("expect A > B", "expect true"));
-    sandbox.write("uncounted.rules", MAJORITY.replace("init A=60%, B=rest", ""));
+    sandbox.write("uncounted.rules", MAJORITY.replace("init A=40%, B=rest", ""));
     sandbox.write("leader.rules", format!("{MAJORITY}\ninputs A\n"));
     for (args, hint) in [
         ("parity", "built from n"),

@@ -33,7 +33,9 @@ pub fn heading(points: &[(&Point, Option<u64>)], names: &Names) -> Option<String
     let mut parts = vec![names.shared.clone()];
     if points.len() == 1 {
         let mut defaults = first.params.clone();
-        defaults.retain(|name, _| !first.given.contains_key(name));
+        defaults.retain(|name, _| {
+            first.given.keys().all(|given| given.trim_start_matches("--") != name)
+        });
         let defaults = format::params(&defaults);
         parts.push(console::truncate_str(&defaults, 60, "…").into_owned());
     }
