@@ -68,7 +68,7 @@ def _with_claim(
             "answer as a condition on the initial counts and each state's opinion, as in "
             "expect='A > B', opinion=lambda state: state in ('A', 'a')"
         )
-    _, init, rule, order, _, _, params = protocol._source
+    _, init, rule, order, _, _, params, *swaps = protocol._source
     if any(name.lower() == "n" and value == protocol.n for name, value in params.items()):
         raise ValueError(
             "the rule is built from n, and a proof for every n needs one fixed rule; verify one n "
@@ -83,5 +83,5 @@ def _with_claim(
             raise TypeError(f"the opinion of {state!r} is {said!r}; give True, False or None")
         return said
 
-    twin = _rebuild("function", init, rule, order, output, None, params)
+    twin = _rebuild("function", init, rule, order, output, None, params, *swaps)
     return twin, {"expect": expect, "given": given}
