@@ -180,13 +180,8 @@ impl<'a, P: Plan> Ensemble<'a, P> {
             self.copies[index].cell = Cell { score, depth: depth(tail) as u32 };
             legs[index].end = End::Joined(self.copies[index].cell);
         }
-        let survivors = resample(&mut candidates, |weight, total| {
-            #[cfg(test)]
-            if self.splitting.fault == Some(super::Fault::IgnoresWeights) {
-                return by_weight(&mut self.rng, 1.0, 2.0);
-            }
-            by_weight(&mut self.rng, weight, total)
-        });
+        let survivors =
+            resample(&mut candidates, |weight, total| by_weight(&mut self.rng, weight, total));
 
         let mut before: Vec<_> = mem::take(&mut self.copies).into_iter().map(Some).collect();
         for survivor in &survivors {

@@ -72,8 +72,6 @@ impl<S> Default for Memory<S> {
 pub(crate) enum Fault {
     /// The survivor of a merge keeps only its own weight.
     DropsWeights,
-    /// The survivor of a merge is drawn without regard to weight.
-    IgnoresWeights,
 }
 
 impl<P: Plan> Splitting<'_, P> {

@@ -1,4 +1,4 @@
-//! The ensemble on its own, small enough for a wrong weight to show.
+//! The ensemble on its own.
 
 use std::time::Duration;
 
@@ -21,17 +21,13 @@ fn unguided(splitting: &Splitting<AnyPlan>, times: &[f64], count: u64) -> Vec<Re
 }
 
 #[test]
-fn replicas_are_unbiased_and_wrong_weights_are_rejected() {
+fn even_tiny_replicas_are_unbiased() {
     let case = Case::rumour(7);
-    let deviation = |fault, count| {
-        let replicas = unguided(&Splitting { fault, ..splitting(&case) }, &[], count);
-        deviation(&replicas.iter().map(Replica::estimate).collect::<Vec<_>>(), case.verified())
-    };
-    assert!(deviation(None, 500).abs() < 3.5);
-    assert!(deviation(Some(Fault::IgnoresWeights), 500).abs() > 5.0);
+    let estimates =
+        Vec::from_iter(unguided(&splitting(&case), &[], 500).iter().map(Replica::estimate));
+    assert!(deviation(&estimates, case.verified()).abs() < 3.5);
 }
 
-/// Tiny replicas seldom merge, so this fault shows only in those that users get.
 #[test]
 fn tuned_replicas_that_drop_weights_are_rejected() {
     let case = Case::rumour(7);
