@@ -35,7 +35,7 @@ impl Interrupt {
     /// The status to exit with, if the command was asked to stop.
     pub fn status(&self) -> Option<Exit> {
         let status = self.0.load(Relaxed);
-        (status > 0).then(|| Exit(status as u8))
+        (status > 0).then_some(Exit(status as u8))
     }
 
     /// The answer for a progress callback.

@@ -87,7 +87,7 @@ impl Session {
     }
 
     /// What is simulated, with its first counts.
-    pub fn model(&self) -> &AnyModel {
+    pub fn original(&self) -> &AnyModel {
         &self.original
     }
 

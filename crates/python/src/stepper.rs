@@ -87,7 +87,7 @@ impl Stepper {
         with(&self.inner, |Inner { session, counts, lively }| {
             let counts = counts.get_or_insert_with(|| session.run().counts());
             let is_silent =
-                counts.is_empty() || counts != lively && session.model().is_silent(counts);
+                counts.is_empty() || counts != lively && session.original().is_silent(counts);
             if !is_silent {
                 lively.clone_from(counts);
             }
@@ -120,7 +120,7 @@ impl Stepper {
 impl Stepper {
     fn of(session: Session, names: Vec<String>) -> PyResult<Self> {
         let named: Vec<_> = names.into_iter().map(|name| (name, 0)).collect();
-        let parsed = session.model().parse_counts(&named).map_err(refuse)?;
+        let parsed = session.original().parse_counts(&named).map_err(refuse)?;
         let states: Vec<State> = parsed.into_iter().map(|(state, _)| state).collect();
         let places = states.iter().copied().zip(0..).collect();
         Ok(Self {
