@@ -12,13 +12,14 @@ tests=(cargo test --workspace --exclude headcount-benches --locked)
 out=$(mktemp -d)
 trap 'rm -rf "$out"' EXIT
 
-# These use one core and take longest, so the other tests run beside them and give way.
-scripts/test-python.sh >"$out/python.log" 2>&1 &
+# These use one core, so the Rust tests run beside them and give way.
+{
+    scripts/test-python.sh
+    scripts/study.sh "$out/study" --quick --binary "${CARGO_TARGET_DIR:-target}/debug/headcount"
+} >"$out/python.log" 2>&1 &
 
 status=0
 nice "${tests[@]}" || status=1
-nice scripts/study.sh "$out/study" --quick --binary "${CARGO_TARGET_DIR:-target}/debug/headcount" ||
-    status=1
 wait $! || status=1
 cat "$out/python.log"
 exit $status

@@ -37,4 +37,7 @@ def test_ctrl_c_ends_a_run():
     with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True) as run:
         assert run.stderr.readline().startswith("seed")
         run.send_signal(signal.SIGINT)
-        assert run.wait(timeout=60) in (-signal.SIGINT, 128 + signal.SIGINT)
+        try:
+            assert run.wait(timeout=30) in (-signal.SIGINT, 128 + signal.SIGINT)
+        finally:
+            run.kill()
