@@ -1,5 +1,6 @@
 //! The kinds of protocol, and the conversion of each one's states to the common type.
 
+use headcount_process::Change;
 use std::sync::Arc;
 
 use headcount_protocols::rules::{RuleProtocol, RuleState};
@@ -79,4 +80,8 @@ pub(crate) fn wrapped_counts<S: Own>(counts: Vec<(S, u64)>) -> Vec<(State, u64)>
 
 pub(crate) fn own_counts<S: Own>(counts: &[(State, u64)]) -> Vec<(S, u64)> {
     counts.iter().map(|(state, count)| (S::of(state), *count)).collect()
+}
+
+pub(crate) fn wrapped_change<S: Own>(change: Change<S>) -> Change<State> {
+    Change::new(wrapped_counts(change.before), wrapped_counts(change.after))
 }

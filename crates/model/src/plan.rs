@@ -1,12 +1,12 @@
 //! The simulation of any model, and its trials.
 
 use headcount_core::Output;
-use headcount_process::{Checkpoint, Clock, Error, Plan, Settings};
+use headcount_process::{Checkpoint, Clock, Error, Plan, Prospect, Prospector, Settings};
 use headcount_reactions as reactions;
 use headcount_sim::{Continuous, Simulation};
 use headcount_trials::{Subject, Trials};
 
-use crate::kind::{Own, own_counts};
+use crate::kind::{Own, own_counts, wrapped_change};
 use crate::model::Inner;
 use crate::run::{Runs, converted};
 use crate::{AnyModel, AnyProtocol, AnyRun, State};
@@ -133,5 +133,17 @@ impl Plan for AnyPlan {
 
     fn expected(&self) -> Option<Output> {
         each_plan!(self, plan => plan.expected())
+    }
+
+    fn prospector(&self) -> Prospector<'_, State> {
+        each_plan!(self, plan => {
+            let mut own = plan.prospector();
+            Box::new(move |counts, seed| {
+                let wrap = |Prospect { change, rate, stands_for, signal }| {
+                    Prospect { change: wrapped_change(change), rate, stands_for, signal }
+                };
+                own(&own_counts(counts), seed).into_iter().map(wrap).collect()
+            })
+        })
     }
 }

@@ -9,7 +9,7 @@ use headcount_process::{
 use headcount_reactions as reactions;
 use headcount_sim::{ContinuousRun, Run};
 
-use crate::kind::{Own, wrapped_counts};
+use crate::kind::{Own, own_counts, wrapped_change, wrapped_counts};
 use crate::{AnyProtocol, State};
 
 /// A run of an [`AnyPlan`](crate::AnyPlan). Drive it as a [`Process`].
@@ -90,9 +90,7 @@ impl Process for AnyRun {
     }
 
     fn step_to_change(&mut self, moment: Option<Moment>) -> Result<Option<Change<State>>, Error> {
-        let change = each_run!(&mut self.0, run => run.step_to_change(moment)?.map(|change| {
-            Change::new(wrapped_counts(change.before), wrapped_counts(change.after))
-        }));
+        let change = each_run!(&mut self.0, run => run.step_to_change(moment)?.map(wrapped_change));
         self.stepped(Ok(change))
     }
 
@@ -102,6 +100,13 @@ impl Process for AnyRun {
             Runs::Continuous(run) => Runs::Continuous(run.fork(seed)),
             Runs::Network(run, checkpoint) => Runs::Network(run.fork(seed), Arc::clone(checkpoint)),
         })
+    }
+
+    fn fork_after(&self, change: &Change<State>, seed: u64) -> Self {
+        Self(each_run!(&self.0, run => {
+            let own = Change::new(own_counts(&change.before), own_counts(&change.after));
+            run.fork_after(&own, seed).into()
+        }))
     }
 
     fn end(&self) -> Option<Moment> {

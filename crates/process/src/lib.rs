@@ -8,6 +8,7 @@ mod engine;
 mod error;
 mod outcome;
 mod process;
+mod prospect;
 mod settings;
 mod time;
 
@@ -16,6 +17,7 @@ pub use engine::Engine;
 pub use error::Error;
 pub use outcome::{Anomaly, Change, Checkpoint, Outcome};
 pub use process::{Plan, Process};
+pub use prospect::{Prospect, Prospector};
 pub use settings::Settings;
 pub use time::Time;
 

@@ -6,7 +6,7 @@ use std::hash::Hash;
 use headcount_condition::Condition;
 use headcount_core::Output;
 
-use crate::{Anomaly, Change, Checkpoint, Clock, Engine, Error, Grid, Moment, Outcome};
+use crate::{Anomaly, Change, Checkpoint, Clock, Engine, Error, Grid, Moment, Outcome, Prospector};
 
 /// What to simulate, and how: all that fixes a run but its seed.
 pub trait Plan: Send + Sync {
@@ -40,6 +40,10 @@ pub trait Plan: Send + Sync {
 
     /// The right output, if there is one.
     fn expected(&self) -> Option<Output>;
+
+    /// A way to list what can come next in a configuration.
+    #[doc(hidden)]
+    fn prospector(&self) -> Prospector<'_, Self::State>;
 }
 
 /// A run in progress.
@@ -83,6 +87,11 @@ pub trait Process: Send + Sized {
 
     /// An independent run from the same configuration and time, which shares what is compiled.
     fn fork(&self, seed: u64) -> Self;
+
+    /// A fork on which one of its [prospects](Plan::prospector) is forced, in no time. That is no
+    /// sample of the chain.
+    #[doc(hidden)]
+    fn fork_after(&self, change: &Change<Self::State>, seed: u64) -> Self;
 
     /// The moment at which the run is cut off.
     fn end(&self) -> Option<Moment>;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use headcount_process::Grid;
+use headcount_process::{Change, Grid, Prospect};
 
 use crate::cost::Costs;
 use crate::direct::ListTable;
@@ -89,6 +89,29 @@ impl Compiled {
 
     pub fn species(&self) -> usize {
         self.readers.len()
+    }
+
+    pub fn change(&self, channel: &Channel) -> Change<usize> {
+        let reaction = &self.network.reactions[channel.reaction];
+        Change::new(reaction.reactants.clone(), reaction.products.clone())
+    }
+
+    /// The counts as a [`Law`] reads them: by species, and then a 1.
+    pub fn spread(&self, configuration: &[(usize, u64)]) -> Vec<f64> {
+        let mut counts = vec![0.0; self.species() + 1];
+        counts[self.species()] = 1.0;
+        configuration.iter().for_each(|&(species, count)| counts[species] = count as f64);
+        counts
+    }
+
+    /// The reactions that can fire.
+    pub fn prospects(&self, configuration: &[(usize, u64)]) -> Vec<Prospect<usize>> {
+        let counts = self.spread(configuration);
+        let prospects = self.channels.iter().filter_map(|channel| {
+            let rate = Some(channel.law.rate(&counts)).filter(|rate| *rate > 0.0)?;
+            Some(Prospect { change: self.change(channel), rate, stands_for: 1.0, signal: None })
+        });
+        prospects.collect()
     }
 }
 

@@ -20,11 +20,7 @@ pub(crate) struct Mixture {
 
 impl Mixture {
     pub fn new(compiled: &Compiled, checkpoint: &Checkpoint<usize>) -> Self {
-        let mut counts = vec![0.0; compiled.species() + 1];
-        counts[compiled.species()] = 1.0;
-        for &(index, count) in &checkpoint.counts {
-            counts[index] = count as f64;
-        }
+        let counts = compiled.spread(&checkpoint.counts);
         Self {
             silent: compiled.channels.iter().all(|channel| channel.law.rate(&counts) == 0.0),
             counts,

@@ -154,10 +154,7 @@ impl Process for Run {
             run.test_stop();
         })?;
         let compiled = &self.simulation.compiled;
-        Ok(fired.map(|channel| {
-            let reaction = &compiled.network.reactions[compiled.channels[channel].reaction];
-            Change::new(reaction.reactants.clone(), reaction.products.clone())
-        }))
+        Ok(fired.map(|channel| compiled.change(&compiled.channels[channel])))
     }
 
     fn fork(&self, seed: u64) -> Self {
@@ -169,6 +166,13 @@ impl Process for Run {
             failure: self.failure.clone(),
             ..*self
         }
+    }
+
+    fn fork_after(&self, change: &Change<usize>, seed: u64) -> Self {
+        let counts = change.applied_to(self.counts());
+        let mut checkpoint = Checkpoint::new(counts, self.mixture.fired, None, seed);
+        checkpoint.continuous_time = Some(self.time());
+        Self::new(self.simulation.clone(), checkpoint)
     }
 
     fn end(&self) -> Option<Moment> {

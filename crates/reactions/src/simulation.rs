@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use headcount_condition::Condition;
 use headcount_core::Output;
-use headcount_process::{Checkpoint, Clock, Engine, Error, Outcome, Plan, Process, Settings};
+use headcount_process::{
+    Checkpoint, Clock, Engine, Error, Outcome, Plan, Process, Prospector, Settings,
+};
 
 use crate::compiled::Compiled;
 use crate::stop::Stop;
@@ -147,5 +149,9 @@ impl Plan for Simulation {
 
     fn expected(&self) -> Option<Output> {
         self.network().expected()
+    }
+
+    fn prospector(&self) -> Prospector<'_, usize> {
+        Box::new(|counts, _| self.compiled.prospects(counts))
     }
 }

@@ -39,6 +39,7 @@ mod helper;
 mod matching;
 mod pairing;
 mod process;
+mod prospects;
 mod run;
 mod selector;
 mod simulation;

@@ -1,7 +1,7 @@
 //! A protocol's simulation as a [`Plan`], and its run as a [`Process`].
 
 use headcount_core::{Output, Protocol};
-use headcount_process::{Change, Clock, Grid, Moment, Plan, Process, Settings};
+use headcount_process::{Change, Clock, Grid, Moment, Plan, Process, Prospector, Settings};
 
 use crate::{Anomaly, Checkpoint, Condition, Engine, Error, Outcome, Run, Simulation};
 
@@ -39,6 +39,10 @@ impl<P: Protocol> Plan for Simulation<P> {
 
     fn expected(&self) -> Option<Output> {
         self.protocol().expected()
+    }
+
+    fn prospector(&self) -> Prospector<'_, P::State> {
+        crate::prospects::prospector(self.protocol())
     }
 }
 
@@ -88,6 +92,12 @@ impl<P: Protocol> Process for Run<P> {
 
     fn fork(&self, seed: u64) -> Self {
         Run::fork(self, seed)
+    }
+
+    fn fork_after(&self, change: &Change<P::State>, seed: u64) -> Self {
+        let counts = change.applied_to(self.counts());
+        let checkpoint = Checkpoint::new(counts, self.interactions(), self.anomaly(), seed);
+        Run::new(self.simulation.clone(), checkpoint)
     }
 
     fn end(&self) -> Option<Moment> {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::mem;
+use std::sync::Arc;
 
 use hashbrown::HashMap;
 use headcount_process::{Engine, Plan, Process};
@@ -10,11 +11,12 @@ use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 use rayon::prelude::*;
 
 use super::Splitting;
+use super::detours::{Arrival, Detour, Scout};
 use super::guide::Guide;
 use super::judge::Fate;
 use super::lesson::{End, Leg};
 use super::pace::Pace;
-use super::resample::{Candidate, by_weight, resample};
+use super::resample::{Candidate, by_weight, drop_ordinary_detours, resample};
 use super::scores::{Census, Score};
 use super::tails::{Cell, depth, tails};
 use crate::{Cancel, Halt, Replica};
@@ -51,16 +53,29 @@ pub(super) struct Steering<S> {
 }
 
 /// One copy of the run.
-pub(super) struct Member<R> {
+pub(super) struct Member<R: Process> {
     pub run: Box<R>,
     pub weight: f64,
     pub fate: Fate,
+    /// What was forced on it, if anything was.
+    pub detour: Option<Arc<Detour<R::State>>>,
     /// Its place before the last resampling, and its cell there.
     pub parent: usize,
     cell: Cell,
     /// What its last stride cost.
     work: f64,
     steps: u64,
+}
+
+impl<R: Process> Member<R> {
+    pub fn new(
+        run: Box<R>,
+        weight: f64,
+        fate: Fate,
+        detour: Option<Arc<Detour<R::State>>>,
+    ) -> Self {
+        Self { run, weight, fate, detour, parent: 0, cell: Cell::default(), work: 0.0, steps: 0 }
+    }
 }
 
 pub(super) struct Ensemble<'a, P: Plan> {
@@ -80,6 +95,11 @@ pub(super) struct Ensemble<'a, P: Plan> {
     /// Whether other threads may help. It changes no result.
     pub is_shared: bool,
     pub was_crowded: bool,
+    /// Forces unlikely steps, in explorers.
+    pub scout: Option<Scout<'a, P>>,
+    /// How many of the copies, at their end, it has just added.
+    newly_forced: usize,
+    pub arrivals: Vec<Arrival<P::State>>,
     causes: BTreeMap<Box<str>, f64>,
     unfinished: f64,
 }
@@ -96,14 +116,8 @@ impl<'a, P: Plan> Ensemble<'a, P> {
         let mut probe = root.fork(rng.next_u64());
         probe.step()?;
         let size = steering.size.min(max_copies(&probe, population)).ceil();
-        let copies = (0..size as usize).map(|_| Member {
-            run: Box::new(root.fork(rng.next_u64())),
-            weight: size.recip(),
-            fate: Fate::Open,
-            parent: 0,
-            cell: Cell::default(),
-            work: 0.0,
-            steps: 0,
+        let copies = (0..size as usize).map(|_| {
+            Member::new(Box::new(root.fork(rng.next_u64())), size.recip(), Fate::Open, None)
         });
         Ok(Self {
             splitting,
@@ -119,6 +133,9 @@ impl<'a, P: Plan> Ensemble<'a, P> {
             steps: [0; 2],
             is_shared: false,
             was_crowded: false,
+            scout: None,
+            newly_forced: 0,
+            arrivals: Vec::new(),
             causes: BTreeMap::new(),
             unfinished: 0.0,
         })
@@ -143,16 +160,25 @@ impl<'a, P: Plan> Ensemble<'a, P> {
             self.copies.iter_mut().try_for_each(carry)?;
         }
         let is_overdue = self.is_overdue();
+        if let Some(scout) = &mut self.scout {
+            let stride = (self.strides, self.pace.length(self.strides));
+            let forced = scout.force(&self.copies, stride, cancel)?;
+            self.newly_forced = forced.len();
+            self.copies.extend(forced);
+        }
         self.census.clear();
         for copy in &mut self.copies {
             if is_overdue && copy.fate == Fate::Open {
                 copy.fate = Fate::Unfinished;
             }
-            match &copy.fate {
-                Fate::Open => self.census.add(copy.run.counts()),
-                Fate::Met(cause) => *self.causes.entry(cause.clone()).or_default() += copy.weight,
-                Fate::Unfinished => self.unfinished += copy.weight,
-                Fate::Missed => {}
+            match (&copy.fate, &copy.detour) {
+                (Fate::Open, _) => self.census.add(copy.run.counts()),
+                (Fate::Met(_), Some(detour)) => self.arrivals.push((detour.clone(), copy.weight)),
+                (Fate::Met(cause), _) => {
+                    *self.causes.entry(cause.clone()).or_default() += copy.weight
+                }
+                (Fate::Unfinished, None) => self.unfinished += copy.weight,
+                _ => {}
             }
         }
         self.legs += self.copies.len();
@@ -176,8 +202,9 @@ impl<'a, P: Plan> Ensemble<'a, P> {
                 Leg { from: copy.cell, weight: copy.weight, work: copy.work as f32, end }
             })
             .collect();
-        for &Candidate { index, score, tail, .. } in &candidates {
-            self.copies[index].cell = Cell { score, depth: depth(tail) as u32 };
+        drop_ordinary_detours(&mut candidates);
+        for &Candidate { index, score, is_forced, tail, .. } in &candidates {
+            self.copies[index].cell = Cell { score, is_forced, depth: depth(tail) as u32 };
             legs[index].end = End::Joined(self.copies[index].cell);
         }
         let survivors =
@@ -197,13 +224,15 @@ impl<'a, P: Plan> Ensemble<'a, P> {
             }
             for _ in 1..survivor.copies {
                 let run = Box::new(copy.run.fork(self.rng.next_u64()));
-                self.copies.push(Member { run, weight, fate: Fate::Open, parent, ..copy });
+                let detour = copy.detour.clone();
+                self.copies.push(Member { run, weight, fate: Fate::Open, detour, parent, ..copy });
             }
             self.copies.push(Member { weight, parent, ..copy });
         }
         let forks = self.copies.len() - survivors.len();
         self.pace.adapt(self.strides, forks as f64 / self.copies.len().max(1) as f64);
         self.strides += 1;
+        legs.truncate(legs.len() - self.newly_forced);
         legs
     }
 
@@ -263,7 +292,8 @@ impl<'a, P: Plan> Ensemble<'a, P> {
         (leads.into_iter().enumerate())
             .map(|(i, (score, tail))| {
                 let target = crowding / densities[i];
-                Candidate { index: indices[i], weight: weights[i], target, score, tail }
+                let (index, is_forced) = (indices[i], self.copies[indices[i]].detour.is_some());
+                Candidate { index, weight: weights[i], target, score, is_forced, tail }
             })
             .collect()
     }

@@ -9,6 +9,7 @@
 
 use hashbrown::HashMap;
 
+use super::detours::Arrival;
 use super::scores::Score;
 use super::tails::Cell;
 
@@ -63,6 +64,8 @@ pub(super) struct Lesson<S> {
     pub scores: Vec<Score<S>>,
     pub needs: Vec<Need>,
     pub estimate: f64,
+    /// Its forced copies that met the event, if it had a scout.
+    pub arrivals: Option<Vec<Arrival<S>>>,
     /// Whether it wanted more copies than there was room for.
     pub was_crowded: bool,
     /// About how many nanoseconds it took, by the cost model.

@@ -16,6 +16,7 @@
 //!
 //! The test `replicas_are_unbiased_and_wrong_weights_are_rejected` holds it to exact values.
 
+mod detours;
 mod ensemble;
 mod guide;
 mod judge;

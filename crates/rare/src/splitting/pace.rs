@@ -44,6 +44,11 @@ impl Pace {
         }
     }
 
+    /// The time that the stride with this index takes.
+    pub fn length(&self, index: usize) -> f64 {
+        self.times[index] - index.checked_sub(1).map_or(0.0, |before| self.times[before])
+    }
+
     /// Takes note of the share of copies that were replaced after the stride with this index.
     pub fn adapt(&mut self, index: usize, churn: f64) {
         if index + 1 < self.times.len() {

@@ -8,6 +8,7 @@ use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 use rayon::prelude::*;
 
 use super::Splitting;
+use super::detours::{Scout, demand};
 use super::ensemble::{Ensemble, MAX_COPIES, Steering};
 use super::guide::Guide;
 use super::lesson::{Lesson, Logbook};
@@ -61,13 +62,14 @@ pub(super) fn tune<P: Plan>(
     let rng = Rng::seed_from_u64(seed);
     let mut tuner = Tuner { splitting, rng, cancel, floor: 0.0, lessons: Vec::new() };
     let search = tuner.search()?;
-    let (mut steering, pilots) = tuner.explore(&search)?;
+    let (mut steering, mut pilots) = tuner.explore(&search)?;
     if !search.is_broad && pilots.rivals.contains(&0.0) {
         // With many states, the event's own scores may go deeper than all scores together can.
         (steering.is_broad, steering.size) = (false, search.size.max(steering.size));
         tuner.fly(&steering, EXPLORERS)?;
     }
     tuner.rehearse(&mut steering)?;
+    pilots.doubt = tuner.allow_for_detours(&mut steering).or(pilots.doubt);
     Ok((steering, pilots))
 }
 
@@ -178,6 +180,23 @@ impl<P: Plan> Tuner<'_, P> {
         Ok(())
     }
 
+    /// Lets replicas grow until they take each unlikely step that matters, or says why they cannot.
+    fn allow_for_detours(&self, steering: &mut Steering<P::State>) -> Option<String> {
+        let scouted = || self.lessons.iter().filter_map(|lesson| lesson.arrivals.as_ref());
+        let count = scouted().count() as f64;
+        let arrivals = scouted().flatten().map(|(detour, weight)| (detour.clone(), weight / count));
+        let copies = |stride| {
+            steering.size * steering.guide.as_ref().map_or(1.0, |guide| guide.effort(stride))
+        };
+        let demand = demand(&arrivals.collect::<Vec<_>>(), self.typical(), copies)?;
+        let size = steering.size * demand.growth.max(1.0);
+        if size > MAX_COPIES {
+            return Some(demand.doubt(&self.splitting.plan));
+        }
+        steering.size = size;
+        None
+    }
+
     /// Runs pilots, keeps their lessons, and returns their estimates.
     fn fly(&mut self, steering: &Steering<P::State>, count: usize) -> Result<Vec<f64>, Halt> {
         let seeds: Vec<_> = (0..count).map(|_| self.rng.next_u64()).collect();
@@ -196,6 +215,9 @@ impl<P: Plan> Tuner<'_, P> {
     ) -> Result<(Lesson<P::State>, Pace), Halt> {
         let mut ensemble = Ensemble::new(self.splitting, steering, seed)?;
         ensemble.is_shared = steering.times.is_empty();
+        if steering.is_broad && steering.guide.is_none() && self.floor > 0.0 {
+            ensemble.scout = Some(Scout::new(self.splitting, steering.least_tail, !seed));
+        }
         let mut logbook = Logbook::default();
         while ensemble.advance(self.cancel)? {
             logbook.add(ensemble.resample());
@@ -212,7 +234,8 @@ impl<P: Plan> Tuner<'_, P> {
         scores.sort_unstable_by_key(|(_, place)| *place);
         let scores = scores.into_iter().map(|(score, _)| score).collect();
         let (was_crowded, cost) = (ensemble.was_crowded, logbook.cost);
-        Ok((Lesson { scores, needs: logbook.needs(), estimate, was_crowded, cost }, ensemble.pace))
+        let (needs, arrivals) = (logbook.needs(), ensemble.scout.map(|_| ensemble.arrivals));
+        Ok((Lesson { scores, needs, estimate, arrivals, was_crowded, cost }, ensemble.pace))
     }
 
     fn guide(&self, steering: &mut Steering<P::State>) {

@@ -17,6 +17,30 @@ pub(super) struct Candidate {
     /// The score under which it is rarest, and its tail there. Only neighbours in these merge.
     pub score: u32,
     pub tail: f64,
+    /// Whether a step was forced on it. Such copies merge only with each other.
+    pub is_forced: bool,
+}
+
+impl Candidate {
+    fn kind(&self) -> (u32, bool) {
+        (self.score, self.is_forced)
+    }
+}
+
+/// Drops the light forced copies that are no rarer than some copy which got there by itself.
+pub(super) fn drop_ordinary_detours(candidates: &mut Vec<Candidate>) {
+    if !candidates.iter().any(|candidate| candidate.is_forced) {
+        return;
+    }
+    let mut rarest = hashbrown::HashMap::new();
+    for candidate in candidates.iter().filter(|candidate| !candidate.is_forced) {
+        let tail = rarest.entry(candidate.score).or_insert(f64::INFINITY);
+        *tail = candidate.tail.min(*tail);
+    }
+    candidates.retain(|Candidate { weight, target, score, tail, is_forced, .. }| {
+        let is_ordinary = rarest.get(score).is_some_and(|rarest| *rarest <= 2.0 * tail);
+        !(*is_forced && is_ordinary && *weight < LIGHT * target)
+    });
 }
 
 /// A copy that goes on.
@@ -33,13 +57,15 @@ pub(super) fn resample(
     candidates: &mut [Candidate],
     mut takes_over: impl FnMut(f64, f64) -> bool,
 ) -> Vec<Survivor> {
-    candidates.sort_by(|a, b| a.score.cmp(&b.score).then(a.tail.total_cmp(&b.tail)));
+    candidates.sort_by(|a, b| a.kind().cmp(&b.kind()).then(a.tail.total_cmp(&b.tail)));
     let mut survivors = Vec::with_capacity(candidates.len());
     let mut rest = candidates.iter().peekable();
-    while let Some(&Candidate { mut index, mut weight, mut target, score, .. }) = rest.next() {
+    while let Some(first) = rest.next() {
+        let Candidate { mut index, mut weight, mut target, .. } = *first;
         while weight < LIGHT * target
             && let Some(next) = rest.next_if(|next| {
-                next.score == score && weight + next.weight < HEAVY * target.min(next.target)
+                next.kind() == first.kind()
+                    && weight + next.weight < HEAVY * target.min(next.target)
             })
         {
             (weight, target) = (weight + next.weight, target.min(next.target));
@@ -74,6 +100,7 @@ mod tests {
                 weight,
                 target: 0.1,
                 score: 0,
+                is_forced: false,
                 tail: index as f64,
             };
             let mut candidates: Vec<_> = weights.into_iter().zip(0..).map(candidate).collect();

@@ -34,6 +34,7 @@ pub(super) fn depth(tail: f64) -> usize {
 pub(super) struct Cell {
     /// The place of that score in the ensemble's list.
     pub score: u32,
+    pub is_forced: bool,
     pub depth: u32,
 }
 

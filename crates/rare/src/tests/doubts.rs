@@ -47,3 +47,19 @@ fn runs_that_are_cut_off_raise_the_upper_bound() {
     assert!(summary.unfinished > 0.5 && summary.failure_rate.high > summary.unfinished);
     assert!(summary.failure_rate.estimate < case.verified());
 }
+
+#[test]
+fn a_step_that_replicas_cannot_take_is_named() {
+    let case = Case::alarm(8, "1e-9");
+    let summary = case.rare().run().unwrap().summary;
+    assert!(summary.failure_rate.estimate < 0.6 * case.verified());
+    assert!(!summary.reliable);
+    assert!(summary.doubt.unwrap().contains("Unaware + Unaware -> Alarm + Unaware"));
+}
+
+#[test]
+fn an_unlikely_reaction_is_named_too() {
+    let network = "volume 1\ninit X=6, Z=0\nX -> 2X rate 1\nX -> 0 rate 4\n2X -> Z rate 1e-7";
+    let summary = Case::text(network).meets("X >= 16 or Z >= 1").rare().run().unwrap().summary;
+    assert!(!summary.reliable && summary.doubt.unwrap().contains("2 X -> Z"));
+}

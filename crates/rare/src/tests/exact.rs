@@ -86,6 +86,19 @@ fn a_route_that_no_output_shows_is_counted_beside_one_that_they_do() {
 }
 
 #[test]
+fn an_unlikely_step_that_hardly_matters_casts_no_doubt() {
+    let case = Case::alarm(6, "1e-12");
+    assert_measures(&case, case.verified());
+}
+
+#[test]
+#[ignore = "takes a minute"]
+fn replicas_grow_until_they_take_an_unlikely_step() {
+    let case = Case::alarm(3, "5e-4");
+    assert_measures(&case, case.verified());
+}
+
+#[test]
 fn a_test_of_success_takes_the_place_of_the_expected_answer() {
     let case = Case::rumour(3);
     let trials = case.trials().success(|outcome| outcome.correct.map(|correct| !correct));

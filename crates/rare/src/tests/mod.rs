@@ -44,6 +44,19 @@ impl Case {
         Self::text(&rules.replace("22, Unaware=rest", &format!("{known}, Unaware={}", 12 - known)))
     }
 
+    /// A rumour that dies out with a chance near 15^−known, or raises an alarm in one step.
+    pub fn alarm(known: u64, chance: &str) -> Self {
+        Self::text(&format!(
+            "init Knows={known}, Unaware=4
+             output true: Knows
+             output false: Unaware, Alarm
+             expect true
+             Knows + Unaware -> Knows + Knows @ 15/16
+             Knows + Unaware -> Unaware + Unaware @ 1/16
+             Unaware + Unaware -> Alarm + Unaware @ {chance}"
+        ))
+    }
+
     pub fn meets(self, condition: &str) -> Self {
         Self { event: Event::Meets(self.model.condition(condition).unwrap()), ..self }
     }

@@ -6,7 +6,7 @@ mod run;
 mod tests;
 
 use headcount_core::Output;
-use headcount_process::{Checkpoint, Clock, Error, Moment, Plan, Process};
+use headcount_process::{Checkpoint, Clock, Error, Moment, Plan, Process, Prospector};
 
 use arrivals::{Arrival, Arrivals};
 pub use run::ContinuousRun;
@@ -127,5 +127,9 @@ impl<P: Plan> Plan for Continuous<P> {
 
     fn expected(&self) -> Option<Output> {
         self.discrete.expected()
+    }
+
+    fn prospector(&self) -> Prospector<'_, P::State> {
+        self.discrete.prospector()
     }
 }

@@ -196,6 +196,12 @@ impl<R: Process> Process for ContinuousRun<R> {
         fork
     }
 
+    fn fork_after(&self, change: &Change<R::State>, seed: u64) -> Self {
+        let mut fork = self.fork(seed);
+        fork.discrete = fork.discrete.fork_after(change, seed);
+        fork
+    }
+
     fn end(&self) -> Option<Moment> {
         self.end.is_finite().then_some(Moment::Time(self.end))
     }
