@@ -1,50 +1,44 @@
 //! Trial files: writing one, and reading the records of several.
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex};
 
 use headcount_trials::{Record, Report, Shard, Standing, Stop};
 use pyo3::prelude::*;
 
+use crate::open_file::OpenFile;
 use crate::trials::Plan;
 use crate::worker::watch;
 use crate::{lock, refuse};
-
-pub type SharedFile = Arc<Mutex<headcount_trials::TrialFile>>;
 
 /// For a point under one master seed: its identity, itself as JSON, the seed, and its records with
 /// their standings as JSON.
 type Stream = (String, String, u64, String);
 
-/// An open and locked file. Work that outlives `close` keeps the lock until it has stopped.
 #[pyclass(frozen, module = "headcount._native")]
-pub struct TrialFile(Mutex<Option<SharedFile>>);
+pub struct TrialFile(pub OpenFile<headcount_trials::TrialFile>);
 
 #[pymethods]
 impl TrialFile {
     #[new]
     fn new(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
         let file = py.detach(|| headcount_trials::TrialFile::open(path)).map_err(refuse)?;
-        Ok(Self(Mutex::new(Some(Arc::new(Mutex::new(file))))))
+        Ok(Self(OpenFile::new(file)))
     }
 
     fn seed(&self) -> PyResult<Option<u64>> {
-        Ok(lock(&*self.shared()?).seed())
+        Ok(lock(&*self.0.shared()?).seed())
     }
 
     /// Starts the first `count` trials of these points, or goes on with them.
     fn begin(&self, plans: Vec<PyRef<'_, Plan>>, seed: u64, count: u64) -> PyResult<()> {
         let points: Vec<_> = plans.iter().map(|plan| plan.point().clone()).collect();
-        let file = lock(&self.0).take().and_then(Arc::into_inner).ok_or_else(closed)?;
-        let file = file.into_inner().map_err(refuse)?;
-        let file = file.begin(&points, seed, Stop::after(count), Shard::default());
-        *lock(&self.0) = Some(Arc::new(Mutex::new(file.map_err(refuse)?)));
-        Ok(())
+        let stop = Stop::after(count);
+        self.0.replace(|file| file.begin(&points, seed, stop, Shard::default()).map_err(refuse))
     }
 
     /// The indices of the trials that the file held of this point when it was opened.
     fn stored(&self, plan: &Plan) -> PyResult<Vec<u64>> {
-        Ok(lock(&*self.shared()?).stored_indices(plan.point()))
+        Ok(lock(&*self.0.shared()?).stored_indices(plan.point()))
     }
 
     /// Stores what `Plan.run` gave on another machine.
@@ -52,23 +46,12 @@ impl TrialFile {
         let rows: Vec<(Record, serde_json::Value)> =
             serde_json::from_str(records).map_err(refuse)?;
         let records = rows.iter().map(|(record, _)| record);
-        lock(&*self.shared()?).store(plan.point(), records).map_err(refuse)
+        lock(&*self.0.shared()?).store(plan.point(), records).map_err(refuse)
     }
 
     fn close(&self) -> PyResult<()> {
-        let file = lock(&self.0).take().and_then(Arc::into_inner);
-        file.map_or(Ok(()), |file| lock(&file).sync().map_err(refuse))
+        self.0.close().map_or(Ok(()), |mut file| file.sync().map_err(refuse))
     }
-}
-
-impl TrialFile {
-    pub fn shared(&self) -> PyResult<SharedFile> {
-        lock(&self.0).clone().ok_or_else(closed)
-    }
-}
-
-fn closed() -> PyErr {
-    refuse("the trial file is closed")
 }
 
 /// The trials that `headcount report` would count, and its warnings.

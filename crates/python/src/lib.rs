@@ -5,6 +5,7 @@ mod callback;
 mod file;
 mod function;
 mod model;
+mod open_file;
 mod prove;
 mod rare;
 mod run;

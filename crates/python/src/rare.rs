@@ -1,6 +1,5 @@
 //! Rare events: the replicas of one point, which this process or a cluster's worker runs.
 
-use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -9,14 +8,14 @@ use headcount_model::AnyModel;
 use headcount_rare::{Error, Event, Findings, Goal, Progress, Series, Summary};
 use pyo3::prelude::*;
 
+use crate::open_file::OpenFile;
 use crate::time::GivenTime;
-use crate::trials::Plan;
+use crate::trials::{Plan, Raised, Shown};
 use crate::worker::{Link, stack_bytes, watch};
 use crate::{lock, refuse, simulation_error};
 
 /// A failing run's rows, each with its time and its counts.
 type Rows = Vec<(f64, Vec<(String, u64)>)>;
-type SharedFile = Arc<Mutex<headcount_rare::ReplicaFile>>;
 
 /// What to measure, and for how long.
 #[derive(FromPyObject)]
@@ -81,9 +80,9 @@ impl Rare {
 
     /// Measures the probability, and returns a failing run if one is wanted and found.
     fn run(&self, file: Option<&ReplicaFile>, show: &Bound<'_, PyAny>) -> PyResult<Option<Rows>> {
-        let (this, file) = (self.clone(), file.map(ReplicaFile::shared).transpose()?);
+        let (this, file) = (self.clone(), file.map(|file| file.0.shared()).transpose()?);
         watch(show, move |link| {
-            let found = this.watched(link, |watch| match file {
+            let found = this.plan.watched(link, |watch| match file {
                 Some(file) => this.rare.run_into(&mut lock(&file), watch),
                 None => this.rare.run_watched(watch),
             })?;
@@ -98,7 +97,7 @@ impl Rare {
     fn run_range(&self, start: u64, stop: u64, show: &Bound<'_, PyAny>) -> PyResult<String> {
         let this = self.clone();
         watch(show, move |link| {
-            let found = this.watched(link, |watch| this.rare.run_range(start..stop, watch))?;
+            let found = this.plan.watched(link, |watch| this.rare.run_range(start..stop, watch))?;
             serde_json::to_string(&found).map_err(refuse)
         })
     }
@@ -109,7 +108,7 @@ impl Rare {
         let found = found.map(serde_json::from_str::<Findings>).transpose().map_err(refuse)?;
         let mut found = found.unwrap_or_default();
         if let Some(file) = file {
-            found = self.rare.store(&mut lock(&*file.shared()?), found).map_err(refuse)?;
+            found = self.rare.store(&mut lock(&*file.0.shared()?), found).map_err(refuse)?;
         }
         let mut findings = lock(&self.findings);
         findings.absorb(found);
@@ -122,22 +121,18 @@ impl Rare {
     }
 }
 
-impl Rare {
-    /// Does `work` with a watcher that reports progress, and stops it at a user's exception.
-    fn watched<T>(
-        &self,
-        link: &Link,
-        work: impl FnOnce(&mut dyn FnMut(&Progress) -> ControlFlow<()>) -> Result<T, Error>,
-    ) -> PyResult<T> {
-        let result = work(&mut |progress| {
-            link.report(progress.fraction, progress.to_string());
-            self.plan.flow(link)
-        });
-        self.plan.check()?;
-        result.map_err(|error| match error {
-            Error::Simulation(source) => simulation_error(source),
+impl Shown for Progress {
+    fn show(&self, link: &Link) {
+        link.report(self.fraction, self.to_string());
+    }
+}
+
+impl Raised for Error {
+    fn raised(self) -> PyErr {
+        match self {
+            Self::Simulation(source) => simulation_error(source),
             other => refuse(other),
-        })
+        }
     }
 }
 
@@ -148,34 +143,27 @@ pub fn fit_etas(points: Vec<PyRef<'_, Rare>>) -> PyResult<String> {
     serde_json::to_string(&Series::etas(&summaries)).map_err(refuse)
 }
 
-/// An open and locked file. Work that outlives `close` keeps the lock until it has stopped.
 #[pyclass(frozen, module = "headcount._native")]
-pub struct ReplicaFile(Mutex<Option<SharedFile>>);
+pub struct ReplicaFile(OpenFile<headcount_rare::ReplicaFile>);
 
 #[pymethods]
 impl ReplicaFile {
     #[new]
     fn new(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
         let file = py.detach(|| headcount_rare::ReplicaFile::open(path)).map_err(refuse)?;
-        Ok(Self(Mutex::new(Some(Arc::new(Mutex::new(file))))))
+        Ok(Self(OpenFile::new(file)))
     }
 
     fn seed(&self) -> PyResult<Option<u64>> {
-        Ok(lock(&*self.shared()?).seed())
+        Ok(lock(&*self.0.shared()?).seed())
     }
 
     fn begin(&self, points: Vec<PyRef<'_, Rare>>) -> PyResult<()> {
         let points = points.iter().map(|point| &*point.rare);
-        headcount_rare::Rare::begin(points, &mut lock(&*self.shared()?)).map_err(refuse)
+        headcount_rare::Rare::begin(points, &mut lock(&*self.0.shared()?)).map_err(refuse)
     }
 
     fn close(&self) {
-        lock(&self.0).take();
-    }
-}
-
-impl ReplicaFile {
-    fn shared(&self) -> PyResult<SharedFile> {
-        lock(&self.0).clone().ok_or_else(|| refuse("the replica file is closed"))
+        self.0.close();
     }
 }

@@ -110,7 +110,7 @@ impl Plan {
 
     /// Runs the trials that `file` lacks, and stores each as it finishes.
     fn run_into(&self, file: &TrialFile, show: &Bound<'_, PyAny>) -> PyResult<()> {
-        let (plan, file) = (self.clone(), file.shared()?);
+        let (plan, file) = (self.clone(), file.0.shared()?);
         watch(show, move |link| {
             plan.watched(link, |watch| plan.trials.run_into(&mut lock(&file), watch)).map(drop)
         })
@@ -190,37 +190,48 @@ impl Plan {
         self.trials.point()
     }
 
-    /// Breaks once the work is cancelled, or a user's function has raised an exception.
-    pub fn flow(&self, link: &Link) -> ControlFlow<()> {
-        let has_raised = lock(&self.test_error).is_some() || self.model.has_output_error();
-        if has_raised || link.is_cancelled() {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        }
-    }
-
-    /// Raises that exception.
-    pub fn check(&self) -> PyResult<()> {
-        let raised = lock(&self.test_error).take();
-        raised.map_or(Ok(()), Err).and(self.model.check_output())
-    }
-
     /// Does `work` with a watcher that reports progress, and stops it at a user's exception.
-    fn watched<T>(
+    pub fn watched<P: Shown, T, E: Raised>(
         &self,
         link: &Link,
-        work: impl FnOnce(&mut dyn FnMut(&Progress) -> ControlFlow<()>) -> Result<T, Error>,
+        work: impl FnOnce(&mut dyn FnMut(&P) -> ControlFlow<()>) -> Result<T, E>,
     ) -> PyResult<T> {
-        // An exception stays in place until the work has ended, so that no trial is stored after it.
+        // An exception stays in place until the work has ended, so that nothing is stored after it.
         let result = work(&mut |progress| {
-            link.report(progress.trials as f64, String::new());
-            self.flow(link)
+            progress.show(link);
+            let has_raised = lock(&self.test_error).is_some() || self.model.has_output_error();
+            match has_raised || link.is_cancelled() {
+                true => ControlFlow::Break(()),
+                false => ControlFlow::Continue(()),
+            }
         });
-        self.check()?;
-        result.map_err(|error| match error {
-            Error::Trial { source, .. } => simulation_error(source),
+        let raised = lock(&self.test_error).take();
+        raised.map_or(Ok(()), Err).and(self.model.check_output())?;
+        result.map_err(Raised::raised)
+    }
+}
+
+/// Progress that a bar can show.
+pub trait Shown {
+    fn show(&self, link: &Link);
+}
+
+impl Shown for Progress {
+    fn show(&self, link: &Link) {
+        link.report(self.trials as f64, String::new());
+    }
+}
+
+/// An error that may hold a run's.
+pub trait Raised {
+    fn raised(self) -> PyErr;
+}
+
+impl Raised for Error {
+    fn raised(self) -> PyErr {
+        match self {
+            Self::Trial { source, .. } => simulation_error(source),
             other => refuse(other),
-        })
+        }
     }
 }
