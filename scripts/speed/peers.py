@@ -18,13 +18,13 @@ from .text import power
 ROUNDS = 3
 WORKS = [
     Work("rps", 10**4, 1000),
-    Work("rps", 10**6, 300),
-    Work("rps", 10**9, 10),
-    Work("rps", 10**12, 0.5),
+    Work("rps", 10**6, 1000),
+    Work("rps", 10**9, 30),
+    Work("rps", 10**12, 2),
     Work("mix", 10**6, 100, q=16),
-    Work("mix", 10**9, 2, q=16),
+    Work("mix", 10**9, 6, q=16),
     Work("mix", 10**6, 15, q=128),
-    Work("mix", 10**9, 0.5, q=128),
+    Work("mix", 10**9, 1.5, q=128),
     Work("drip", 10**6, 20),
     Work("drip", 10**9, 10),
     Work("average", 10**6, 10),

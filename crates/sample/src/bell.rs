@@ -23,10 +23,11 @@ use super::{Rng, exponential, unit_from};
 pub(super) const WIDENING: f64 = 0.75;
 /// The envelope is raised by this over the standard deviation, in logarithms.
 pub(super) const LIFT: f64 = 0.1;
-const TAIL_START: f64 = 3.0;
+pub(super) const TAIL_START: f64 = 3.0;
 const TAIL_RATE: f64 = 2.0;
 /// Of 2048 proposals, this many come from the tails.
-const TAIL_SHARE: u64 = 12;
+pub(super) const TAIL_SHARE: u64 = 12;
+pub(super) const TAIL_MASK: u64 = 2047;
 /// `-ln(12/2036 · √(2π))`: the tails' height at their start, given their share.
 const TAIL_DEPTH: f64 = 4.214_897_194_677_74;
 
@@ -34,8 +35,8 @@ const TAIL_DEPTH: f64 = 4.214_897_194_677_74;
 pub(super) struct Bell {
     /// The `y` of the cell that is drawn: its centre plus one half.
     pub centre: f64,
-    /// `1 / h`.
-    pub variance: f64,
+    /// `1 / √h`.
+    pub deviation: f64,
     /// `Σ ±1/y²`, divided by `h²`.
     pub skew: f64,
     /// The largest possible value.
@@ -60,15 +61,26 @@ impl Proposal {
         loop {
             let bits = rng.next_u64();
             let u = unit_from(bits);
-            if bits & 2047 < TAIL_SHARE {
-                let (z, depth) = tail(rng, bits & 1 == 0);
-                return Self { z, depth, u };
+            if bits & TAIL_MASK < TAIL_SHARE {
+                return Self::in_tail(rng, bits & 1 == 0, u);
             }
             let z: f64 = StandardNormal.sample(rng);
             if z.abs() <= TAIL_START {
-                return Self { z, depth: 0.5 * z * z, u };
+                return Self::normal(z, u);
             }
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn normal(z: f64, u: f64) -> Self {
+        Self { z, depth: 0.5 * z * z, u }
+    }
+
+    #[cold]
+    pub(super) fn in_tail(rng: &mut Rng, upper: bool, u: f64) -> Self {
+        let excess = exponential(rng);
+        let z = TAIL_START + excess / TAIL_RATE;
+        Self { z: if upper { z } else { -z }, depth: TAIL_DEPTH + excess, u }
     }
 }
 
@@ -91,7 +103,7 @@ impl Bell {
         rng: &mut Rng,
         cells: impl Fn(u64) -> [Cell; N],
     ) -> u64 {
-        let (deviation, h) = (self.variance.sqrt(), 1.0 / self.variance);
+        let (deviation, h) = (self.deviation, 1.0 / (self.deviation * self.deviation));
         let lift = h * (LIFT * deviation + 1.0 / 12.0);
         loop {
             let Proposal { z, depth, u } = proposal;
@@ -121,15 +133,8 @@ impl Bell {
 
 /// Taylor's cubic, which is never above `exp(x)`.
 #[inline(always)]
-pub(super) fn exp_from_below(x: f64) -> f64 {
+fn exp_from_below(x: f64) -> f64 {
     (1.0 + x) + (x * x) * (0.5 + x * (1.0 / 6.0))
-}
-
-#[cold]
-fn tail(rng: &mut Rng, upper: bool) -> (f64, f64) {
-    let excess = exponential(rng);
-    let z = TAIL_START + excess / TAIL_RATE;
-    (if upper { z } else { -z }, TAIL_DEPTH + excess)
 }
 
 #[cold]

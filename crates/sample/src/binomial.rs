@@ -18,6 +18,6 @@ pub fn binomial(rng: &mut Rng, trials: u64, p: f64) -> u64 {
         return count_up(rng, n * p, trials, zero, |k| odds * (n - k) / (k + 1.0));
     }
     let centre = (n + 1.0) * p;
-    Bell { centre, variance: centre * q, skew: q - p, max: trials }
+    Bell { centre, deviation: (centre * q).sqrt(), skew: q - p, max: trials }
         .sample(rng, |k| [(centre, 1.0, k), (n + 1.0 - centre, -1.0, trials - k)])
 }

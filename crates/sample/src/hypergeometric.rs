@@ -46,17 +46,17 @@ pub(super) fn with_large_mean(
     many: u64,
     few: u64,
 ) -> u64 {
-    let (all, large, small) = (real(total), real(many), real(few));
-    let inverse = 1.0 / (all + 2.0);
-    let (p, r) = ((large + 1.0) * inverse, (small + 1.0) * inverse);
-    let centre = (small + 1.0) * p;
-    let variance = centre * ((1.0 - p) * (1.0 - r));
-    let bell = Bell { centre, variance, skew: (1.0 - 2.0 * p) * (1.0 - 2.0 * r), max: few };
+    let (all, large, small) = (real(total + 2), real(many + 1), real(few + 1));
+    // The root and the division do not wait for each other.
+    let (inverse, product) = (1.0 / all, (large * small * all) * ((all - large) * (all - small)));
+    let (centre, square) = (large * small * inverse, inverse * inverse);
+    let skew = (all - 2.0 * large) * (all - 2.0 * small) * square;
+    let bell = Bell { centre, deviation: product.sqrt() * square, skew, max: few };
     bell.sample_from(first, rng, |k| {
         [
             (centre, 1.0, k),
-            (large + 1.0 - centre, -1.0, many - k),
-            (small + 1.0 - centre, -1.0, few - k),
+            (large - centre, -1.0, many - k),
+            (small - centre, -1.0, few - k),
             (all - large - small + centre, 1.0, total - many - few + k),
         ]
     })
@@ -109,7 +109,7 @@ pub(super) fn chance_of_none(total: u64, many: u64, few: u64) -> f64 {
 
 /// The four remainders in [`chance_of_none`] if none is tabulated, with one division.
 #[inline(always)]
-pub(super) fn series_remainders(total: f64, many: f64, few: f64) -> f64 {
+fn series_remainders(total: f64, many: f64, few: f64) -> f64 {
     let all = total + 0.5;
     let (first, second, neither) = (all - many, all - few, all - many - few);
     let (inner, outer) = (first * second, all * neither);

@@ -16,7 +16,7 @@ mod tests;
 pub use binomial::binomial;
 pub use geometric::geometric;
 pub use hypergeometric::hypergeometric;
-pub use lanes::{LANES, deal_in_lanes};
+pub use lanes::{LANES, Table, deal_in_lanes};
 pub use poisson::poisson;
 use rand::Rng as _;
 use rand_distr::{Distribution, Exp1};

@@ -25,7 +25,7 @@ pub fn poisson(rng: &mut Rng, mean: f64) -> u64 {
     if mean > LARGEST_PART {
         return in_halves(rng, mean);
     }
-    Bell { centre: mean, variance: mean, skew: 1.0, max: u64::MAX }
+    Bell { centre: mean, deviation: mean.sqrt(), skew: 1.0, max: u64::MAX }
         .sample(rng, |k| [(mean, 1.0, k)])
 }
 

@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 /// From here on, the remainder is a short series.
 pub(super) const TABULATED: usize = 128;
+pub(super) const SERIES_TERMS: [f64; 3] = [-1.0 / 24.0, 7.0 / 2880.0, -31.0 / 40320.0];
 
 /// `ln k!` minus its estimate `y ln y - y + ln(2π)/2` at `y = k + 1/2`. It lies in
 /// `(-1/(24y), 0)`.
@@ -30,8 +31,8 @@ fn series(k: u64) -> f64 {
 /// The remainder for `1 / (k + 1/2)`, if `k` is not tabulated.
 #[inline(always)]
 pub(super) fn series_at(inverse: f64) -> f64 {
-    let square = inverse * inverse;
-    inverse * (-1.0 / 24.0 + square * (7.0 / 2880.0 - square * (31.0 / 40320.0)))
+    let (square, [first, second, third]) = (inverse * inverse, SERIES_TERMS);
+    inverse * (first + square * (second + square * third))
 }
 
 /// `(1 + u) ln(1 + u) - u`, to full precision also near zero.

@@ -7,7 +7,7 @@ use rand::SeedableRng;
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::hypergeometric::chance_of_none;
-use super::{LANES, Rng, binomial, deal_in_lanes, geometric, hypergeometric, poisson};
+use super::{LANES, Rng, Table, binomial, deal_in_lanes, geometric, hypergeometric, poisson};
 use headcount_testing::chi_square::{SIGNIFICANCE, against_law, histogram};
 
 const SAMPLES: usize = 400_000;
@@ -61,10 +61,10 @@ const URNS: [(u64, u64, u64); 28] = [
     (HUGE, HUGE - 1_000_000_000, HUGE - 50_000_000),
     (HUGE, HUGE / 2, HUGE / 2),
     (5_277_655_813_324_800, 527_765_581_332_480, 52_776_558_133_248),
-    (400, 100, 62),
+    (280, 140, 12),
     (400, 130, 130),
-    (1_000_000, 1000, 15_900),
-    (1_000_000, 1000, 16_100),
+    (1_000_000, 1000, 27_900),
+    (1_000_000, 1000, 28_100),
     (1_000_000, 10, 9000),
     (1_000_000, 300, 1000),
     (100_000, 30_000, 21),
@@ -78,8 +78,8 @@ fn lanes_follow_their_laws_side_by_side() {
             |part: fn(&(u64, u64, u64)) -> u64| std::array::from_fn(|l| part(&cases[l]) as f64);
         let (mut rng, mut taken) = (Rng::seed_from_u64(1), vec![[0.0; LANES]; SAMPLES]);
         for taken in taken.chunks_mut(1) {
-            let (total, mut marked, drawn) = (lanes(|c| c.0), lanes(|c| c.1), lanes(|c| c.2));
-            deal_in_lanes(&mut rng, &mut marked, LANES, total, drawn, taken);
+            taken[0] = lanes(|c| c.1);
+            deal_in_lanes(&mut rng, taken, [lanes(|c| c.0), lanes(|c| c.2)]);
         }
         for (lane, &case) in cases.iter().enumerate() {
             let draws = || taken.iter().map(|taken| taken[lane] as u64);
@@ -93,10 +93,45 @@ fn lanes_follow_their_laws_side_by_side() {
     }
 }
 
+/// The cells that some rows share with some columns add up to one hypergeometric draw.
 #[test]
-fn the_lanes_exponential_is_right_to_fifteen_digits() {
-    for x in (0..6000).map(|i| f64::from(i) * -0.01) {
-        assert!((super::lanes::exp(x) / x.exp() - 1.0).abs() < 1e-15, "{x}");
+fn a_table_has_the_law_of_samples_taken_in_turn() {
+    let rows: Vec<u64> = (0..75).map(|row| [3, 40, 0, 900, 2500, 17_000][row % 6]).collect();
+    let urn: Vec<u64> = (0..21).map(|column| [9000, 2, 60_000, 700, 25_000][column % 5]).collect();
+    type Set = fn(usize) -> bool;
+    let blocks: [(Set, Set); 5] = [
+        (|row| row % 2 == 1, |column| column % 3 == 0),
+        (|row| row >= 63, |column| column > 9),
+        (|row| row == 9, |column| column == 4),
+        (|row| row == 70, |column| column == 20),
+        (|row| row < 3, |column| column < 4),
+    ];
+    let (mut table, rng) = (Table::default(), &mut Rng::seed_from_u64(1));
+    let sums = Vec::from_iter((0..10_000).map(|_| {
+        let (mut sums, mut columns, mut left) = ([0; 5], urn.clone(), urn.clone());
+        table.draw(rng, &rows, &mut columns, |row, column, count| {
+            left[column] -= count;
+            for (sum, (has_row, has_column)) in sums.iter_mut().zip(blocks) {
+                *sum += count * u64::from(has_row(row) && has_column(column));
+            }
+        });
+        assert_eq!(columns, left);
+        sums
+    }));
+    let within =
+        |counts: &[u64], set: Set| (0..counts.len()).filter(|&i| set(i)).map(|i| counts[i]).sum();
+    for (block, (has_row, has_column)) in blocks.into_iter().enumerate() {
+        let (total, marked, drawn) =
+            (urn.iter().sum(), within(&urn, has_column), within(&rows, has_row));
+        let draws = || sums.iter().map(|sums| sums[block]);
+        assert!(
+            hypergeometric_law((total, marked, drawn)).p_value(draws()) > SIGNIFICANCE,
+            "{block}"
+        );
+        if block == 0 {
+            let with_replacement = Unimodal::binomial(drawn, marked as f64 / total as f64);
+            assert!(with_replacement.p_value(draws()) < SIGNIFICANCE);
+        }
     }
 }
 

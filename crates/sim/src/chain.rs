@@ -2,30 +2,15 @@
 
 use std::cmp::Reverse;
 
-use headcount_core::table::{Activity, Entry, Rule, Slot, Space, Table};
+use headcount_core::table::{Activity, Rule, Slot, Space, Table};
 use rand::SeedableRng;
 
+use crate::mark::Mark;
 use crate::sample::{Rng, unit};
 use crate::tuning::Tuned;
 use crate::urn::Urn;
 use crate::watcher::Watcher;
 use crate::{Anomaly, Error, MAX_AGENT_ARRAY, MAX_LIVE_STATES};
-
-/// What one interaction did.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Mark {
-    Null,
-    Change,
-    Signal(&'static str),
-}
-
-impl Mark {
-    /// For a plain entry.
-    #[inline(always)]
-    pub fn of(entry: Entry) -> Self {
-        if entry.changes() { Self::Change } else { Self::Null }
-    }
-}
 
 /// A configuration with its time, its random stream and its table.
 #[derive(Clone)]

@@ -6,9 +6,12 @@ use crate::sample::real;
 
 /// One call of a protocol's rule, with the lookup of its products.
 pub(crate) const RULE_CALL: f64 = 30.0;
-/// One hypergeometric draw, alone and in lanes.
+/// One hypergeometric draw: alone, in the lanes of one sample, and in those of a wide table.
 const DRAW: f64 = 38.0;
-const LANE_DRAW: f64 = 24.0;
+const DEALT_DRAW: f64 = 25.0;
+const LANE_DRAW: f64 = 10.0;
+/// What each row of a square table adds, since the steps of its lanes wait for each other.
+const LANE_STEP: f64 = 220.0;
 /// Draws with a mean below 100 cost this much more.
 const SMALL_MEANS: f64 = 1.5;
 /// Pooling must promise to be this much cheaper, since its many small meetings are hard to price.
@@ -22,6 +25,12 @@ const MEETING_BASE: f64 = 80.0;
 const QUARTETS: f64 = 10.0;
 /// The tangle costs this times `nλ⁴`.
 const TANGLE: f64 = 28.0;
+/// Among more states than this, both cost so much more, as the table misses the inner caches.
+const CACHED_STATES: f64 = 512.0;
+const UNCACHED: f64 = 1.5;
+/// The greatest mean degree that is planned. A batch may take a third more, which keeps it
+/// below the 1 that the witness needs.
+pub(crate) const MAX_DEGREE: f64 = 0.5;
 /// A batch spends at most about this on single edges, which keeps its lists below 100 MB.
 const MAX_LISTED: f64 = 5e7;
 
@@ -33,6 +42,9 @@ pub(crate) const MAX_CHOSEN_AGENTS: u64 = 1 << 23;
 
 /// `auto` takes no batches up to this population, so such a run can be seen at any moment.
 pub(crate) const MAX_UNBATCHED: u64 = 1 << 14;
+
+/// An engine that takes this long for an interaction is surely beaten by `agents`.
+pub(crate) const SLOWEST_INTERACTION: f64 = 50.0;
 
 /// One interaction of the agent array or the lottery. Large arrays and tables miss the caches.
 pub(crate) fn agent_interaction(population: u64, states: usize, tossing: bool) -> f64 {
@@ -84,9 +96,9 @@ pub(crate) struct Load {
 impl Load {
     /// A meeting of so many `pairs`, with the samples for it.
     fn meeting(self, pairs: f64) -> f64 {
-        let cell = if self.draws > 1000.0 { LANE_DRAW } else { DRAW };
+        let cell = (LANE_DRAW + LANE_STEP / self.draws.sqrt()).min(DRAW);
         let cell = if pairs < 100.0 * self.draws { SMALL_MEANS * cell } else { cell };
-        let sample = if self.states > 30.0 { LANE_DRAW } else { DRAW } * (self.states - 0.5);
+        let sample = if self.states > 20.0 { DEALT_DRAW } else { DRAW } * (self.states - 0.5);
         MEETING_BASE + 2.0 * sample + (cell * self.draws).min(LINED_PAIR * pairs + sample)
     }
 
@@ -123,7 +135,8 @@ impl ForestBatch {
     fn best(population: u64, load: Load, pooled: bool) -> Self {
         let n = real(population);
         let played = if pooled { 0.0 } else { (0.01 + 6.0 * load.busy).min(1.0) };
-        let (cubic, quartic) = (QUARTETS * played * n, TANGLE * n);
+        let lookups = if load.states > CACHED_STATES { UNCACHED * n } else { n };
+        let (cubic, quartic) = (QUARTETS * played * lookups, TANGLE * lookups);
         let at = |degree: f64| {
             let length = Length { degree, pooled };
             let fixed = load.meetings(n, length);
@@ -141,7 +154,7 @@ impl ForestBatch {
         if !pooled {
             degree = degree.min((fixed / (2.0 * cubic)).cbrt());
         }
-        let mut best = at(degree.min(0.5));
+        let mut best = at(degree.min(MAX_DEGREE));
         loop {
             let shorter = at(0.87 * best.length.degree);
             if shorter.per_interaction >= best.per_interaction {

@@ -9,8 +9,9 @@ use headcount_core::table::{Slot, States};
 use headcount_core::{Protocol, Transition};
 use rand::SeedableRng;
 
-use crate::chain::{Chain, ChainOver, Mark};
+use crate::chain::{Chain, ChainOver};
 use crate::driver::Driver;
+use crate::mark::Mark;
 use crate::sample::Rng;
 use crate::{Anomaly, Error, Simulation};
 

@@ -36,6 +36,7 @@ mod crowd;
 mod driver;
 mod engine;
 mod helper;
+mod mark;
 mod matching;
 mod pairing;
 mod process;

@@ -6,22 +6,15 @@
 //!
 //! Tested by `every_part_of_a_matching_keeps_the_law`.
 
-use std::array::from_fn;
-
-use crate::sample::{LANES, Rng, deal_in_lanes, real};
+use crate::sample::{Rng, Table};
 use crate::urn::{deal, shuffle};
 
-/// A cell of a table with `WIDE` rows and columns costs about as much as this many items in a line.
-const ITEMS_PER_CELL: u64 = 7;
-const WIDE: usize = 48;
-/// The same in a smaller table, where more draws go alone.
-const ITEMS_PER_SMALL_CELL: u64 = 14;
+/// By the least number of rows and columns: a cell costs about as much as this many items in a line.
+const ITEMS_PER_CELL: [(usize, u64); 3] = [(48, 3), (12, 10), (0, 14)];
+/// Lanes pay if each of their steps has this many draws on average.
+const DRAWS_PER_STEP: usize = 3;
 /// A line has about this many items for each kind that it is drawn from, and stays in the caches.
 const LINE_PER_KIND: u64 = 128;
-/// With fewer rows or columns than this, most lanes would be empty.
-const MIN_KINDS: usize = 12;
-/// With fewer than twice as many, lanes pay only if the cells have at least this mean.
-const LARGE_MEAN: u64 = 100;
 
 /// The working space.
 #[derive(Default)]
@@ -31,8 +24,7 @@ pub(crate) struct Matching {
     rows: Side,
     columns: Side,
     line: Vec<u32>,
-    window: Vec<f64>,
-    taken: Vec<[f64; LANES]>,
+    table: Table,
 }
 
 /// The kinds that have items.
@@ -78,59 +70,29 @@ impl Matching {
         }
         self.rows.fill(rows);
         self.columns.fill(columns);
-        let worth = match self.rows.kinds.len().min(self.columns.kinds.len()) {
-            _ if self.always_split => 1,
-            WIDE.. => ITEMS_PER_CELL,
-            _ => ITEMS_PER_SMALL_CELL,
-        };
+        let kinds = self.rows.kinds.len().min(self.columns.kinds.len());
+        let worth = ITEMS_PER_CELL.iter().find(|(least, _)| kinds >= *least && !self.always_split);
+        let worth = worth.map_or(1, |(_, items)| *items);
         let Self { rows, columns, line, .. } = self;
         by_lines(rng, rows, columns, worth, line, &mut pairs);
         by_lines(rng, columns, rows, worth, line, &mut |column, row, count| {
             pairs(row, column, count);
         });
-        if self.suits_lanes() {
-            return self.in_lanes(rng, pairs);
-        }
-        let Self { rows, columns: Side { kinds, counts }, .. } = self;
-        by_draws(rng, &rows.counts, counts, |row, column, count| {
+        let in_lanes = self.suits_lanes();
+        let Self { rows, columns: Side { kinds, counts }, table, .. } = self;
+        let cell = |row: usize, column: usize, count| {
             pairs(rows.kinds[row] as usize, kinds[column] as usize, count);
-        });
+        };
+        match in_lanes {
+            true => table.draw(rng, &rows.counts, counts, cell),
+            false => by_draws(rng, &rows.counts, counts, cell),
+        }
     }
 
     fn suits_lanes(&self) -> bool {
         let (rows, columns) = (self.rows.kinds.len(), self.columns.kinds.len());
-        let is_full =
-            || self.rows.counts.iter().sum::<u64>() >= LARGE_MEAN * (rows * columns) as u64;
-        let kinds = rows.min(columns);
-        kinds >= 2 * MIN_KINDS || kinds >= MIN_KINDS && is_full() || self.always_split
-    }
-
-    /// Each lane has a row, and follows the lane above it through the columns.
-    #[inline]
-    fn in_lanes(&mut self, rng: &mut Rng, mut pairs: impl FnMut(usize, usize, u64)) {
-        const MARGIN: usize = LANES - 1;
-        let Self { rows, columns, window, taken, .. } = self;
-        window.clear();
-        window.extend([0.0; MARGIN]);
-        window.extend(columns.counts.iter().map(|&count| real(count)));
-        window.extend([0.0; MARGIN]);
-        taken.resize(columns.kinds.len() + MARGIN, [0.0; LANES]);
-        let mut left: u64 = rows.counts.iter().sum();
-        for (kinds, counts) in rows.kinds.chunks(LANES).zip(rows.counts.chunks(LANES)) {
-            let size = from_fn(|lane| counts.get(MARGIN - lane).map_or(0.0, |&count| real(count)));
-            let mut total = [0.0; LANES];
-            for (row, total) in total.iter_mut().rev().enumerate() {
-                *total = real(left);
-                left -= counts.get(row).unwrap_or(&0);
-            }
-            let steps = columns.kinds.len() + kinds.len() - 1;
-            deal_in_lanes(rng, window, 1, total, size, &mut taken[..steps]);
-            for (row, &kind) in kinds.iter().enumerate() {
-                for (&column, taken) in columns.kinds.iter().zip(&taken[row..]) {
-                    pairs(kind as usize, column as usize, taken[MARGIN - row] as i64 as u64);
-                }
-            }
-        }
+        let draws = rows.saturating_sub(1) * columns.saturating_sub(1);
+        draws >= DRAWS_PER_STEP * (rows + columns + 2) || self.always_split
     }
 }
 
@@ -226,7 +188,7 @@ mod tests {
             })
         };
         let (exact, biased) = (shuffled(0), shuffled(1));
-        // Left to itself, this table goes by lines and single draws.
+        // Left to itself, this table goes mostly by lines.
         for always_split in [false, true] {
             let mut matching = Matching { always_split, ..Matching::default() };
             let drawn = scores(|pair| matching.pair_up(rng, &rows, &mut columns.clone(), pair));

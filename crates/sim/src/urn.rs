@@ -3,7 +3,7 @@
 use headcount_core::table::Slot;
 use rand::Rng as _;
 
-use crate::chain::Mark;
+use crate::mark::Mark;
 use crate::sample::{LANES, Rng, below, deal_in_lanes, hypergeometric, real};
 
 /// From this many kinds on, a deal is faster in lanes.
@@ -146,29 +146,28 @@ fn deal_side_by_side(
     mut size: u64,
     mut take: impl FnMut(usize, u64),
 ) {
-    const STEPS: usize = 4;
+    const STEPS: usize = 16;
     let mut by_lane = [0; LANES];
     for step in counts.chunks(LANES) {
         by_lane.iter_mut().zip(step).for_each(|(sum, count)| *sum += count);
     }
-    let mut sizes = by_lane.map(|count| {
+    let sizes = by_lane.map(|count| {
         let taken = hypergeometric(rng, total, count, size);
         (total, size) = (total - count, size - taken);
         real(taken)
     });
-    let mut totals = by_lane.map(real);
+    let mut left = [by_lane.map(real), sizes];
     for (block, counts) in counts.chunks_mut(STEPS * LANES).enumerate() {
-        let (mut kinds, mut taken) = ([0.0; STEPS * LANES], [[0.0; LANES]; STEPS]);
-        kinds.iter_mut().zip(counts.iter()).for_each(|(kind, &count)| *kind = real(count));
-        let taken = &mut taken[..counts.len().div_ceil(LANES)];
-        [totals, sizes] = deal_in_lanes(rng, &mut kinds, LANES, totals, sizes, taken);
-        for (index, (count, &taken)) in counts.iter_mut().zip(taken.as_flattened()).enumerate() {
+        let mut kinds = [[0.0; LANES]; STEPS];
+        kinds.as_flattened_mut().iter_mut().zip(&*counts).for_each(|(kind, &n)| *kind = real(n));
+        left = deal_in_lanes(rng, &mut kinds[..counts.len().div_ceil(LANES)], left);
+        for (index, (count, &taken)) in counts.iter_mut().zip(kinds.as_flattened()).enumerate() {
             if taken > 0.0 {
                 *count -= taken as i64 as u64;
                 take(block * STEPS * LANES + index, taken as i64 as u64);
             }
         }
-        if sizes == [0.0; LANES] {
+        if left[1] == [0.0; LANES] {
             break;
         }
     }

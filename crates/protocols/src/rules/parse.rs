@@ -97,13 +97,17 @@ fn read_ahead<'a>(
     params: &mut Params,
 ) -> Result<Option<usize>, Fault> {
     let mut rated_line = None;
+    // Both words have these letters, and most long files have neither.
+    let may_mention = ["ra", "rA", "Ra", "RA"].iter().any(|letters| text.contains(letters));
     for (index, (line, number)) in statements(text).enumerate() {
         if index == MAX_STATEMENTS {
             return Err(Place { line: number, column: 1 }.fault(format!(
                 "the file has more than {MAX_STATEMENTS} rules and other lines; write so large a protocol as a function, in Python or Rust"
             )));
         }
-        if mentions(line, b"param") || (rated_line.is_none() && mentions(line, b"rate")) {
+        if may_mention
+            && (mentions(line, b"param") || rated_line.is_none() && mentions(line, b"rate"))
+        {
             let line = cleaner.clean(line, number)?;
             let tokens = tokens(&line, number).unwrap_or_default();
             rated_line = rated_line.or(rate_keyword(&tokens).map(|_| number));

@@ -20,7 +20,7 @@ pub(super) struct Table {
 
 impl Table {
     pub fn new(mut rules: Vec<Rule>, names: &Names) -> Result<Self, Fault> {
-        rules.sort_by_key(|rule| rule.before);
+        rules.sort_by_key(|Rule { before: [a, b], .. }| u64::from(a.0) << 32 | u64::from(b.0));
         rules.dedup_by(|rule, earlier| rule.probability == 1.0 && key(rule) == key(earlier));
         let faults =
             rules.chunk_by(|a, b| a.before == b.before).filter_map(|pair| check(pair).err());

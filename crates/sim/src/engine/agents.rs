@@ -12,7 +12,8 @@ use super::lookup::{PackedTable, Tossed, Watched};
 use super::lottery::Lottery;
 use super::schedule::Schedule;
 use super::slot_array::SlotArray;
-use crate::chain::{Chain, Mark};
+use crate::chain::Chain;
+use crate::mark::Mark;
 use crate::tuning::Fault;
 use crate::{Error, MAX_AGENT_ARRAY};
 

@@ -12,7 +12,8 @@ use headcount_core::table::{Activity, Slot};
 
 use super::slot_array::prefetch;
 use crate::Error;
-use crate::chain::{Chain, Mark};
+use crate::chain::Chain;
+use crate::mark::Mark;
 use crate::sample::{Rng, below};
 use crate::tuning::Fault;
 

@@ -5,7 +5,8 @@ use rand::SeedableRng;
 
 use super::{Keep, Pairing};
 use crate::Error;
-use crate::chain::{Chain, Mark};
+use crate::chain::Chain;
+use crate::mark::Mark;
 use crate::sample::{Rng, binomial};
 use crate::urn::{Group, Urn};
 

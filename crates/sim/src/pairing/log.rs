@@ -9,7 +9,8 @@ use std::ops::RangeInclusive;
 use rand_distr::{Distribution, Exp1};
 
 use crate::Anomaly;
-use crate::chain::{Chain, Mark};
+use crate::chain::Chain;
+use crate::mark::Mark;
 use crate::sample::{Rng, binomial, real, unit};
 use crate::tuning::Fault;
 

@@ -5,7 +5,8 @@ use std::ops::Range;
 use headcount_core::table::{Coin, Entry, Slot};
 
 use crate::Error;
-use crate::chain::{Chain, Mark};
+use crate::chain::Chain;
+use crate::mark::Mark;
 use crate::sample::unit;
 
 impl Chain<'_> {

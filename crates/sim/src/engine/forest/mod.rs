@@ -29,7 +29,7 @@ use stars::Stars;
 
 use crate::Error;
 use crate::chain::Chain;
-use crate::cost::Length;
+use crate::cost::{Length, MAX_DEGREE};
 use crate::helper::Job;
 use crate::pairing::Pairing;
 use crate::sample::{Rng, real};
@@ -69,7 +69,12 @@ impl Forest {
     ) -> Result<u64, Error> {
         // Two standard deviations to spare let most batches fill their room exactly.
         let endpoints = 2.0 * real(room) + 2.0 * (2.0 * real(room)).sqrt();
-        let degree = length.degree.min(endpoints / real(chain.population));
+        let filling = endpoints / real(chain.population);
+        // Equal batches spare a short last one, which would cost as much as the others.
+        let degree = match (filling / length.degree + 2.0 / 3.0).floor().max(1.0) {
+            count @ ..8.0 if length.degree <= MAX_DEGREE => filling / count,
+            _ => length.degree.min(filling),
+        };
         let edges = self.degrees.draw(&mut chain.rng, chain.population, degree, room);
         let shape = self.graph.draw(&mut chain.rng, &self.degrees.agents, edges);
         let is_long = 2.0 * degree > length.degree || chain.tuning.always_pool;

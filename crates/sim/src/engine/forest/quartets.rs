@@ -9,7 +9,8 @@ use std::hint::select_unpredictable;
 use headcount_core::table::Slot;
 
 use crate::Error;
-use crate::chain::{Chain, Mark};
+use crate::chain::Chain;
+use crate::mark::Mark;
 use crate::pairing::Pairing;
 use crate::sample::{Rng, below};
 use crate::tuning::Fault;

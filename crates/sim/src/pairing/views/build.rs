@@ -13,7 +13,9 @@ use crate::cost;
 impl Views {
     /// Makes members of these `states`, which are none yet.
     pub(super) fn enrol(&mut self, chain: &mut Chain, states: &[Slot]) {
-        let sorting = Arc::make_mut(&mut self.sorting);
+        let foreseen = self.foresee(chain, states);
+        self.foreseen = foreseen.len();
+        let (sorting, states) = (Arc::make_mut(&mut self.sorting), &[states, &foreseen].concat());
         chain.table.expect_all_pairs(sorting.members.len() + states.len());
         states.iter().for_each(|&slot| sorting.add(chain, slot));
         chain.table.finish_previews();
@@ -26,6 +28,20 @@ impl Views {
         if !self.hopeless {
             self.lay_out_tally(chain, &views);
         }
+    }
+
+    /// The other products of the members, if they are few. Random rules make a tally dear to lay out,
+    /// so these join along with the `new` states, and not one by one later.
+    fn foresee(&self, chain: &Chain, new: &[Slot]) -> Vec<Slot> {
+        let others = self.products.get(self.members.len()..).unwrap_or_default();
+        let is_harmless = chain.table.never_signals() && others.len() <= self.members.len();
+        let has_room = self.products.len() + new.len() <= cost::MAX_PAIRED_STATES;
+        let others = if is_harmless && has_room && self.gambles.len() > 0 { others } else { &[] };
+        others
+            .iter()
+            .copied()
+            .filter(|slot| !new.contains(slot) && !self.is_member(*slot))
+            .collect()
     }
 
     /// Sets `members`, with each view's together, and returns each view's range of them. Views come
@@ -99,18 +115,20 @@ impl Views {
                 deals.push(deal);
             }
         }
-        let mut random = Vec::with_capacity(self.sorting.random.len());
+        let (mut random, mut outcomes) =
+            (Vec::with_capacity(self.sorting.random.len()), Vec::new());
         for &(a, b) in &self.sorting.random {
             let chances = chain.table.chances(a, b).unwrap_or_default().iter();
-            let outcomes = chances.map(|&(p, c, d)| (p, [target(c, 0), target(d, 1)])).collect();
+            let start = outcomes.len();
+            outcomes.extend(chances.map(|&(p, c, d)| (p, [target(c, 0), target(d, 1)])));
             let [row, column] = [a, b].map(|slot| self.place_of[slot as usize].1 as usize);
-            random.push((row * v + column, outcomes, [target(a, 0), target(b, 1)]));
+            random.push((row * v + column, start..outcomes.len(), [target(a, 0), target(b, 1)]));
         }
         let results = 2 * self.products.len();
         binned.into_iter().for_each(|(cell, side, bin)| cells[cell][side] = (results + bin) as u32);
         let mut gambles = Gambles::after(results + bins);
-        for (cell, outcomes, unchanged) in random {
-            cells[cell] = gambles.add(outcomes, unchanged);
+        for (cell, own, unchanged) in random {
+            cells[cell] = gambles.add(&outcomes[own], unchanged);
         }
         chain.counts.resize(chain.table.len(), 0);
         (self.cells, self.deals) = (Arc::new(cells), Arc::new(deals));

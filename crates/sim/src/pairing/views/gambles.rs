@@ -14,6 +14,7 @@ use crate::tuning::Fault;
 
 /// A probability, and the entries of the tally that count the initiator and the responder.
 pub(super) type Outcome = (f64, [u32; 2]);
+type Key = Vec<(u64, [u32; 2])>;
 
 #[derive(Default)]
 pub(super) struct Gambles {
@@ -21,7 +22,8 @@ pub(super) struct Gambles {
     sink: u32,
     /// For each gamble. The last outcome takes what the others leave.
     outcomes: Vec<Vec<Outcome>>,
-    index_of: HashMap<Vec<(u64, [u32; 2])>, u32>,
+    index_of: HashMap<Key, u32>,
+    scratch: (Vec<Outcome>, Key),
 }
 
 impl Gambles {
@@ -40,7 +42,9 @@ impl Gambles {
     }
 
     /// Adds a rule, with the entries for when it does not fire. Returns the two that count a try.
-    pub fn add(&mut self, mut outcomes: Vec<Outcome>, unchanged: [u32; 2]) -> [u32; 2] {
+    pub fn add(&mut self, possible: &[Outcome], unchanged: [u32; 2]) -> [u32; 2] {
+        let (outcomes, key) = &mut self.scratch;
+        possible.clone_into(outcomes);
         if outcomes.iter().map(|(p, _)| p).sum::<f64>() < 1.0 {
             outcomes.push((0.0, unchanged));
         }
@@ -50,9 +54,10 @@ impl Gambles {
         if let Some(side) = fixed {
             outcomes.iter_mut().for_each(|(_, to)| to[side] = self.sink);
         }
-        let key = outcomes.iter().map(|(p, to)| (p.to_bits(), *to)).collect();
-        let index = *self.index_of.entry(key).or_insert_with(|| {
-            self.outcomes.push(outcomes);
+        key.clear();
+        key.extend(outcomes.iter().map(|(p, to)| (p.to_bits(), *to)));
+        let index = *self.index_of.entry_ref(key.as_slice()).or_insert_with(|| {
+            self.outcomes.push(outcomes.clone());
             self.outcomes.len() as u32 - 1
         });
         [self.sink + 1 + index, fixed.map_or(self.sink, |side| first[side])]

@@ -19,8 +19,9 @@ use sorting::Sorting;
 
 use super::Keep;
 use super::crew::{Cells, Crew};
-use crate::chain::{Chain, Mark};
+use crate::chain::Chain;
 use crate::cost::MAX_PAIRED_STATES;
+use crate::mark::Mark;
 use crate::urn::{Group, Urn};
 
 const NO_MEMBER: u32 = u32::MAX;
@@ -36,6 +37,8 @@ pub(crate) struct Views {
     place_of: Vec<(u32, u32)>,
     /// By slot: whether it is in a set of members whose pairs are all null.
     idle: Vec<bool>,
+    /// How many states last became members before they had agents.
+    foreseen: usize,
     /// Whether the views cannot be used.
     hopeless: bool,
     /// Whether nothing that the members can become signals, once that is worked out.
@@ -121,11 +124,12 @@ impl Views {
             agents += chain.count(slot);
             dead += usize::from(chain.count(slot) == 0);
         }
-        let tolerated = if self.hopeless { 0 } else { self.members.len() / 3 };
+        let tolerated = if self.hopeless { 0 } else { self.members.len() / 3 + self.foreseen };
         let is_stale = self.generation != Some(chain.generation) || dead > tolerated;
         if is_stale {
             (self.sorting, self.generation) = (Arc::default(), Some(chain.generation));
             self.place_of.clear();
+            self.products.clear();
         }
         if is_stale || agents < chain.population {
             let mut new = chain.live();

@@ -4,6 +4,7 @@ use headcount_core::table::Slot;
 
 use super::{Deal, Views};
 use crate::chain::Chain;
+use crate::cost;
 use crate::sample::real;
 use crate::tuning::Fault;
 
@@ -34,18 +35,23 @@ impl Views {
         (weigh(&self.members), (views - 1.0).powi(2) + dealt + self.gambles.len() as f64)
     }
 
-    /// The mean weight of the ordered pairs of agents. All live states must be members.
+    /// The mean weight of the ordered pairs of agents, or as much of it as rules `jump` out. All
+    /// live states must be members.
     pub fn share(&self, chain: &mut Chain) -> f64 {
         let live = self.members.iter().filter(|&&slot| chain.count(slot) > 0);
         let live: Vec<(Slot, f64)> = live.map(|&slot| (slot, real(chain.count(slot)))).collect();
-        let mut pairs = 0.0;
+        let (mut pairs, all) = (0.0, real(chain.population) * real(chain.population - 1));
+        let enough = all * cost::SLOWEST_INTERACTION / cost::jump_event(live.len());
         for &(a, initiators) in &live {
             let weigh = |&(b, responders): &(Slot, f64)| {
                 f64::from(chain.table.weight(a, b)) * (responders - f64::from(a == b))
             };
             pairs += initiators * live.iter().map(weigh).sum::<f64>();
+            if pairs > enough {
+                break;
+            }
         }
-        pairs / (real(chain.population) * real(chain.population - 1))
+        pairs / all
     }
 
     /// The share of agents that are not idle.
