@@ -7,6 +7,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError};
+use pyo3::ffi::{PyGILState_Ensure, PyGILState_Release, PyGILState_STATE};
 use pyo3::prelude::*;
 
 use crate::lock;
@@ -19,6 +20,31 @@ thread_local! {
     static IDENT: OnceCell<u64> = const { OnceCell::new() };
     /// A working thread serves one piece of work, so once interrupted it makes no more calls.
     static INTERRUPTED: Cell<bool> = const { Cell::new(false) };
+    /// Whether to keep Python's state for this thread between calls, and the hold on it.
+    static KEEPS_STATE: Cell<bool> = const { Cell::new(false) };
+    static HOLD: Cell<Option<PyGILState_STATE>> = const { Cell::new(None) };
+}
+
+/// Does `work` with one Python thread state for all its calls. Making one for each call would take
+/// longer than most rules do.
+#[expect(unsafe_code, reason = "PyO3 cannot keep a thread state without the GIL at its end")]
+pub fn keeping_state<T>(work: impl FnOnce() -> T) -> T {
+    KEEPS_STATE.set(true);
+    let result = work();
+    KEEPS_STATE.set(false);
+    if let Some(hold) = HOLD.take().filter(|_| !CLOSING.load(Relaxed)) {
+        // SAFETY: this thread took the hold, and has the GIL again as it had then.
+        Python::try_attach(|_| unsafe { PyGILState_Release(hold) });
+    }
+    result
+}
+
+#[expect(unsafe_code, reason = "as in `keeping_state`")]
+fn hold_state(_attached: Python<'_>) {
+    if KEEPS_STATE.get() && HOLD.get().is_none() {
+        // SAFETY: the thread has the GIL, so this only counts one more user of its state.
+        HOLD.set(Some(unsafe { PyGILState_Ensure() }));
+    }
 }
 
 /// Whether this thread's calls fail for a reason that is not the user's function.
@@ -29,6 +55,7 @@ pub fn is_cut_off() -> bool {
 /// Runs `call` with the GIL.
 pub fn call_python<T>(call: impl FnOnce(Python<'_>) -> PyResult<T>) -> PyResult<T> {
     let tracked = |py: Python<'_>| {
+        hold_state(py);
         let ident = match IDENT.with(|ident| ident.get().copied()) {
             Some(known) => known,
             None => py.import("threading")?.call_method0("get_ident")?.extract()?,

@@ -12,7 +12,7 @@ use std::time::Duration;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
-use crate::callback::interrupt_calls;
+use crate::callback::{interrupt_calls, keeping_state};
 use crate::lock;
 
 const TICK: Duration = Duration::from_millis(50);
@@ -59,7 +59,7 @@ pub fn watch<T: Send + 'static>(
     let far_end = Arc::clone(&link);
     thread::Builder::new()
         .stack_size(stack_bytes(py)?)
-        .spawn(move || drop(sender.send(work(&far_end))))?;
+        .spawn(move || drop(sender.send(keeping_state(|| work(&far_end)))))?;
     let receiver = Mutex::new(receiver);
     let wait = |time| py.detach(|| lock(&receiver).recv_timeout(time));
     loop {

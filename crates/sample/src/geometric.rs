@@ -15,7 +15,9 @@ pub fn geometric(rng: &mut Rng, p: f64) -> u128 {
         return 0;
     }
     // The series for -ln(1 - p) is exact to the last bit here, and spares a logarithm.
-    let rate = if p < 1e-3 {
+    let rate = if p < 1e-6 {
+        p * (1.0 + p * (0.5 + p * (1.0 / 3.0)))
+    } else if p < 1e-3 {
         p * (1.0 + p * (0.5 + p * (1.0 / 3.0 + p * (0.25 + p * (0.2 + p * (1.0 / 6.0))))))
     } else {
         -(-p).ln_1p()

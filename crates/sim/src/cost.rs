@@ -31,7 +31,7 @@ const UNCACHED: f64 = 1.5;
 /// The greatest mean degree that is planned. A batch may take a third more, which keeps it
 /// below the 1 that the witness needs.
 pub(crate) const MAX_DEGREE: f64 = 0.5;
-/// A batch spends at most about this on single edges, which keeps its lists below 100 MB.
+/// A batch spends at most about this on single edges, which keeps its lists below 300 MB.
 const MAX_LISTED: f64 = 5e7;
 
 /// The engines that look at all pairs of live states take this many, in some 500 MB.

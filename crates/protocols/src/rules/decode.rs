@@ -30,7 +30,9 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Fault> {
         _ => match bytes.iter().take(64).position(|byte| *byte == 0) {
             Some(index) if index % 2 == 1 => utf16(bytes, u16::from_le_bytes).into(),
             Some(_) => utf16(bytes, u16::from_be_bytes).into(),
-            None => String::from_utf8_lossy(bytes),
+            None => {
+                str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Cow::from)
+            }
         },
     })
 }

@@ -20,9 +20,14 @@ pub(super) fn parse(text: &str, given: &[(String, String)]) -> Result<Contents, 
     let rated_line = read_ahead(text, given, &mut cleaner, &mut contents.params)?;
     contents.template = (!contents.params.is_empty()).then(String::new);
 
+    let is_bare = rated_line.is_none() && contents.template.is_none();
     let (mut reader, mut rules) = (rule::Reader::default(), Vec::new());
     let (mut later, mut expect, mut only_if) = (Vec::new(), None, None);
     for (line, number) in statements(text) {
+        if is_bare && let Some(rule) = rule::plain(line, number, &contents.names) {
+            rules.push(rule);
+            continue;
+        }
         let line = cleaner.clean(line, number)?;
         if let Some(clause) = expectation(&line, number) {
             contents.keep(clause, &mut expect, "`expect` line")?;

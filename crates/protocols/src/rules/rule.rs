@@ -19,6 +19,29 @@ pub(super) struct Rule {
     pub place: Place,
 }
 
+/// The rule on a line of just the form `A + B -> C + D`, if its names are simple and known. Most
+/// lines of a generated file are such, and need no tokens.
+pub(super) fn plain(line: &str, number: usize, names: &Names) -> Option<Rule> {
+    let (mut rest, mut states, mut column) = (line, [RuleState(0); 4], 0);
+    for (index, separator) in [" + ", " -> ", " + ", ""].into_iter().enumerate() {
+        if index == 2 {
+            column = line.len() - rest.len() + 1;
+        }
+        let letters = rest.bytes().take_while(|b| b.is_ascii_alphanumeric() || *b == b'_').count();
+        let (name, onward) = rest.split_at(letters);
+        name.bytes().next().filter(u8::is_ascii_alphabetic)?;
+        (states[index], rest) = (names.get(name)?, onward.strip_prefix(separator)?);
+    }
+    let ([a, b, c, d], place) = (states, Place { line: number, column });
+    rest.is_empty().then_some(Rule {
+        before: [a, b],
+        after: [c, d],
+        probability: 1.0,
+        formula: 0,
+        place,
+    })
+}
+
 /// Reads the rules of one file.
 #[derive(Default)]
 pub(super) struct Reader {
@@ -124,4 +147,29 @@ fn pair(
         false => "",
     };
     Err(place.fault(format!("the {which} side has {agents} agent{plural}; {KEEPS_TWO}{hint}")))
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+    use rand::seq::IndexedRandom;
+    use rand_xoshiro::Xoshiro256PlusPlus;
+
+    use super::super::parse::parse;
+
+    #[test]
+    fn a_comment_changes_nothing_about_a_plain_line() {
+        let names = ["A", "b_1", "2A", "7", "_", "init", "expect", "inputs", "states", "to", "if"];
+        let rng = &mut Xoshiro256PlusPlus::seed_from_u64(1);
+        for _ in 0..2000 {
+            let mut name = || names.choose(rng).unwrap();
+            let lines =
+                [(); 6].map(|()| format!("{} + {} -> {} + {}", name(), name(), name(), name()));
+            let [bare, commented] = ["\n", " # why\n"].map(|end| {
+                let read = parse(&(lines.join(end) + end), &[]);
+                format!("{:?}", read.map(|contents| contents.table))
+            });
+            assert_eq!(bare, commented, "{lines:?}");
+        }
+    }
 }

@@ -22,6 +22,8 @@ use crate::{Cancel, Event, Halt};
 
 /// A step is forced if its chance in one stride is below this.
 const UNLIKELY: f64 = 3e-4;
+/// Among many states most steps are, so only the least likely are forced, up to this sum.
+const ALL_UNLIKELY: f64 = 3e-3;
 /// In each stride about this many copies are picked uniformly, and as many by weight.
 const PARENTS: f64 = 6.0;
 const STEPS_PER_PARENT: f64 = 4.0;
@@ -73,6 +75,12 @@ impl<'a, P: Plan> Scout<'a, P> {
             let mut steps = (self.prospects)(&parent.run.counts(), self.rng.next_u64());
             let weigh = |step: &Prospect<_>| parent.weight * step.rate * length * step.stands_for;
             steps.retain(|step| step.rate * length < UNLIKELY && weigh(step) > self.least_weight);
+            steps.sort_by(|a, b| a.rate.total_cmp(&b.rate));
+            let mut sum = 0.0;
+            steps.retain(|step| {
+                sum += weigh(step);
+                sum < ALL_UNLIKELY * parent.weight
+            });
             let tried = (STEPS_PER_PARENT / steps.len() as f64).min(1.0);
             steps.retain(|_| self.rng.random::<f64>() < tried);
             for step in steps {

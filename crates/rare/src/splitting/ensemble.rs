@@ -95,6 +95,8 @@ pub(super) struct Ensemble<'a, P: Plan> {
     /// Whether other threads may help. It changes no result.
     pub is_shared: bool,
     pub was_crowded: bool,
+    /// The most copies that memory has allowed for throughout.
+    pub room: f64,
     /// Forces unlikely steps, in explorers.
     pub scout: Option<Scout<'a, P>>,
     /// How many of the copies, at their end, it has just added.
@@ -133,6 +135,7 @@ impl<'a, P: Plan> Ensemble<'a, P> {
             steps: [0; 2],
             is_shared: false,
             was_crowded: false,
+            room: MAX_COPIES,
             scout: None,
             newly_forced: 0,
             arrivals: Vec::new(),
@@ -150,7 +153,11 @@ impl<'a, P: Plan> Ensemble<'a, P> {
         let splitting = self.splitting;
         let carry = |copy: &mut Member<P::Run>| -> Result<(), Halt> {
             let work = copy.run.work();
-            (copy.fate, copy.steps) = splitting.carry(&mut copy.run, moment, cancel)?;
+            (copy.fate, copy.steps) = match splitting.carry(&mut copy.run, moment, cancel) {
+                // A forced copy is no sample, so its error matters only as much as its weight.
+                Err(Halt::Simulation(_)) if copy.detour.is_some() => (Fate::Met("error".into()), 0),
+                result => result?,
+            };
             copy.work = (copy.run.work() - work).max(0.0);
             Ok(())
         };
@@ -188,7 +195,9 @@ impl<'a, P: Plan> Ensemble<'a, P> {
     /// Counts the last stride's steps, and says whether the open copies are to be cut off.
     fn is_overdue(&mut self) -> bool {
         let planned = self.steering.times.len();
-        let is_late = planned > 0 && self.strides >= planned && self.copies[0].run.end().is_none();
+        let all_are_forced = self.copies.iter().all(|copy| copy.detour.is_some());
+        let is_late = planned > 0 && self.strides >= planned || all_are_forced;
+        let is_late = is_late && self.copies[0].run.end().is_none();
         self.steps[usize::from(is_late)] += self.copies.iter().map(|copy| copy.steps).sum::<u64>();
         self.steps[1] > GRACE_STEPS + OVERTIME * self.steps[0]
     }
@@ -287,6 +296,7 @@ impl<'a, P: Plan> Ensemble<'a, P> {
             .iter_mut()
             .for_each(|density| *density = (*density * scale).min(size / least_tail));
         let room = max_copies(&*self.copies[first].run, self.population);
+        self.room = self.room.min(room);
         let crowding = (wanted(&densities) / room).max(1.0);
         self.was_crowded |= crowding > 1.0;
         (leads.into_iter().enumerate())

@@ -68,6 +68,7 @@ pub(super) struct Lesson<S> {
     pub arrivals: Option<Vec<Arrival<S>>>,
     /// Whether it wanted more copies than there was room for.
     pub was_crowded: bool,
+    pub room: f64,
     /// About how many nanoseconds it took, by the cost model.
     pub cost: f64,
 }

@@ -185,15 +185,14 @@ impl<P: Plan> Tuner<'_, P> {
         let scouted = || self.lessons.iter().filter_map(|lesson| lesson.arrivals.as_ref());
         let count = scouted().count() as f64;
         let arrivals = scouted().flatten().map(|(detour, weight)| (detour.clone(), weight / count));
-        let copies = |stride| {
-            steering.size * steering.guide.as_ref().map_or(1.0, |guide| guide.effort(stride))
-        };
+        let room = self.lessons.iter().map(|lesson| lesson.room).fold(MAX_COPIES, f64::min);
+        let size = steering.size.min(room);
+        let copies = |stride| size * steering.guide.as_ref().map_or(1.0, |it| it.effort(stride));
         let demand = demand(&arrivals.collect::<Vec<_>>(), self.typical(), copies)?;
-        let size = steering.size * demand.growth.max(1.0);
-        if size > MAX_COPIES {
+        if size * demand.growth > room {
             return Some(demand.doubt(&self.splitting.plan));
         }
-        steering.size = size;
+        steering.size = steering.size.max(size * demand.growth);
         None
     }
 
@@ -233,9 +232,9 @@ impl<P: Plan> Tuner<'_, P> {
         let mut scores: Vec<_> = ensemble.scores.into_iter().collect();
         scores.sort_unstable_by_key(|(_, place)| *place);
         let scores = scores.into_iter().map(|(score, _)| score).collect();
-        let (was_crowded, cost) = (ensemble.was_crowded, logbook.cost);
+        let (was_crowded, room, cost) = (ensemble.was_crowded, ensemble.room, logbook.cost);
         let (needs, arrivals) = (logbook.needs(), ensemble.scout.map(|_| ensemble.arrivals));
-        Ok((Lesson { scores, needs, estimate, arrivals, was_crowded, cost }, ensemble.pace))
+        Ok((Lesson { scores, needs, estimate, arrivals, was_crowded, room, cost }, ensemble.pace))
     }
 
     fn guide(&self, steering: &mut Steering<P::State>) {

@@ -6,6 +6,8 @@ use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 /// A copy is left alone while its weight is between these multiples of its target.
 const LIGHT: f64 = 0.5;
 const HEAVY: f64 = 2.0;
+/// Forced copies are dropped where they have less than this times the weight of the others.
+const ORDINARY: f64 = 0.1;
 
 /// A copy before resampling.
 #[derive(Clone, Copy, Debug)]
@@ -27,20 +29,25 @@ impl Candidate {
     }
 }
 
-/// Drops the light forced copies that are no rarer than some copy which got there by itself.
+/// Drops each forced copy that is among far more weight which got there by itself.
 pub(super) fn drop_ordinary_detours(candidates: &mut Vec<Candidate>) {
     if !candidates.iter().any(|candidate| candidate.is_forced) {
         return;
     }
-    let mut rarest = hashbrown::HashMap::new();
-    for candidate in candidates.iter().filter(|candidate| !candidate.is_forced) {
-        let tail = rarest.entry(candidate.score).or_insert(f64::INFINITY);
-        *tail = candidate.tail.min(*tail);
+    candidates.sort_by(|a, b| a.score.cmp(&b.score).then(a.tail.total_cmp(&b.tail)));
+    let mut is_kept = Vec::with_capacity(candidates.len());
+    for alike in candidates.chunk_by(|a, b| a.score == b.score) {
+        // The unforced and the forced weight of those that are about as rare, or rarer.
+        let (mut sums, mut onward) = ([0.0; 2], alike.iter().peekable());
+        for candidate in alike {
+            while let Some(near) = onward.next_if(|near| near.tail <= 2.0 * candidate.tail) {
+                sums[usize::from(near.is_forced)] += near.weight;
+            }
+            is_kept.push(!candidate.is_forced || sums[1] > ORDINARY * sums[0]);
+        }
     }
-    candidates.retain(|Candidate { weight, target, score, tail, is_forced, .. }| {
-        let is_ordinary = rarest.get(score).is_some_and(|rarest| *rarest <= 2.0 * tail);
-        !(*is_forced && is_ordinary && *weight < LIGHT * target)
-    });
+    let mut is_kept = is_kept.into_iter();
+    candidates.retain(|_| is_kept.next() == Some(true));
 }
 
 /// A copy that goes on.

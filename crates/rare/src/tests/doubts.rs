@@ -63,3 +63,13 @@ fn an_unlikely_reaction_is_named_too() {
     let summary = Case::text(network).meets("X >= 16 or Z >= 1").rare().run().unwrap().summary;
     assert!(!summary.reliable && summary.doubt.unwrap().contains("2 X -> Z"));
 }
+
+#[test]
+fn what_follows_a_negligible_step_may_be_endless_or_an_error() {
+    let dying = "volume 1\ninit X=4\nX -> 2X rate 1\nX -> 0 rate 4\nX -> X + Z rate 1e-7";
+    for sequel in ["Z -> Y rate 1\nY -> Z rate 1", "Z -> 1000 Z rate 1000"] {
+        let case = Case::text(&format!("{dying}\n{sequel}")).meets("X >= 8");
+        let summary = case.rare().goal(Goal::error(0.5)).run().unwrap().summary;
+        assert!(summary.reliable, "{:?}", summary.doubt);
+    }
+}

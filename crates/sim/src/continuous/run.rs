@@ -198,7 +198,9 @@ impl<R: Process> Process for ContinuousRun<R> {
 
     fn fork_after(&self, change: &Change<R::State>, seed: u64) -> Self {
         let mut fork = self.fork(seed);
-        fork.discrete = fork.discrete.fork_after(change, seed);
+        // The original's, since a fork would deal its cargo otherwise.
+        fork.discrete = self.discrete.fork_after(change, seed);
+        fork.set_end(self.end());
         fork
     }
 
