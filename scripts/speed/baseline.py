@@ -64,10 +64,11 @@ def describe(tables: Tables) -> tuple[str, None]:
         times = [number(row["before"]), number(row["now"])]
         return [row["work"], row["turns"], *times, f"**{row['before'] / row['now']:.2f}×**"]
 
-    text = f"""## Against commit {COMMIT}
+    text = f"""## Against version 0.1.0
 
-Seconds on one thread, as medians of turns that alternate. A run is timed by its `wall_seconds`.
+Version 0.1.0 is commit {COMMIT}. Seconds on one thread, as medians of turns that alternate.
+A run is timed by its `wall_seconds`.
 Reading is the whole command for a run of one interaction, so it includes compiling the table.
 
-{table(["work", "turns", COMMIT, "now", "gain"], map(line, tables["baseline"]))}"""
+{table(["work", "turns", "0.1.0", "this version", "gain"], map(line, tables["baseline"]))}"""
     return text, None

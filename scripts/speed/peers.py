@@ -66,7 +66,7 @@ def later_rate(work: Work) -> float | None:
 
 
 def take_turns(work: Work) -> tuple[list[float], list[float]]:
-    """The rates of headcount and of ppsim 0.1.6, which is set up only once."""
+    """The rates of headcount and of ppsim 0.1.6, whose process waits between its turns."""
     ours, theirs = [], []
     command, pipe = rate_command("0.1.6", work, 1), subprocess.PIPE
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True) as peer:

@@ -13,10 +13,11 @@ from .workloads import protocol
 
 def main() -> None:
     name, n, until, q = sys.argv[1], int(sys.argv[2]), float(sys.argv[3]), int(sys.argv[4])
-    simulation = ppsim.Simulation(*protocol(name, n, q), transition_order="asymmetric", seed=1)
-    for turn, _ in enumerate(sys.stdin):
-        if turn > 0:
-            simulation.reset()
+    for seed, _ in enumerate(sys.stdin, 1):
+        # After a `reset`, a run of `average` can return in a hundredth of the time.
+        simulation = ppsim.Simulation(
+            *protocol(name, n, q), transition_order="asymmetric", seed=seed
+        )
         start = time.perf_counter()
         simulation.run(until, until, timer=False)
         print(f"rate {n * simulation.time / (time.perf_counter() - start)}", flush=True)

@@ -17,8 +17,8 @@ impl Rare<AnyModel> {
         let staged = staged.filter(|_| is_whole && event == Event::Failure);
         if staged.is_some() && trials.point().continuous {
             return Err(Error::Setting(format!(
-                "{} fails as often in continuous time as in discrete time, for which it has a \
-                 method of its own; measure it there",
+                "{} fails as often in continuous time as in discrete time; measure it in \
+                 discrete time",
                 model.name()
             )));
         }

@@ -2,7 +2,6 @@
 
 use super::Weight;
 use crate::Error;
-use crate::error::check_range;
 use crate::number::{ceil_log2, ceil_product};
 
 // Together these keep a leader's counter, and the rounds of every built-in, within 16 bits.
@@ -28,7 +27,10 @@ impl Settings {
     /// Sets LOG, at most 100. [`Program::or_else`](super::Program::or_else) refuses one below
     /// ⌈log₂ n⌉.
     pub fn log(self, log: u64) -> Result<Self, Error> {
-        check_range("log", log, 1..=MAX_LOG)?;
+        if !(1..=MAX_LOG).contains(&log) {
+            let problem = format!("{log} is out of range; use a number from log2(n) to {MAX_LOG}");
+            return Err(Error::parameter("log", problem));
+        }
         let log = log as u8;
         Ok(Self { log, ..self })
     }

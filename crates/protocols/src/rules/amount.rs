@@ -98,7 +98,8 @@ pub(super) fn real(
         return Ok(Real { value, formula: 0 });
     }
     let value = evaluate(source(tokens), &|name| params.get(name)).and_then(|value| value.to_f64());
-    let value = value.map_err(|problem| refuse(&format!(": it {problem}")))?;
+    let most = if what == "probability" { "to 1" } else { "to 1e300" };
+    let value = value.map_err(|why| refuse(&format!(": it {}", why.replace("to 1e300", most))))?;
     let formula =
         text.bytes().fold(1u64, |mark, byte| mark.wrapping_mul(0x100_0000_01b3) ^ u64::from(byte));
     Ok(Real { value, formula })
