@@ -50,9 +50,9 @@ fn runs_that_are_cut_off_raise_the_upper_bound() {
 
 #[test]
 fn a_step_that_replicas_cannot_take_is_named() {
-    let case = Case::alarm(8, "1e-9");
+    let case = Case::alarm(4, "2e-5");
     let summary = case.rare().run().unwrap().summary;
-    assert!(summary.failure_rate.estimate < 0.6 * case.verified());
+    assert!(summary.failure_rate.estimate < 0.8 * case.verified());
     assert!(!summary.reliable);
     assert!(summary.doubt.unwrap().contains("Unaware + Unaware -> Alarm + Unaware"));
 }

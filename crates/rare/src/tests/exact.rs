@@ -87,7 +87,7 @@ fn a_route_that_no_output_shows_is_counted_beside_one_that_they_do() {
 
 #[test]
 fn an_unlikely_step_that_hardly_matters_casts_no_doubt() {
-    let case = Case::alarm(6, "1e-12");
+    let case = Case::alarm(4, "1e-9");
     assert_measures(&case, case.verified());
 }
 
