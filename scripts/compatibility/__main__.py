@@ -15,14 +15,13 @@ from statistics import median
 
 from speed.__main__ import machine
 from speed.command import ROOT
-from speed.environment import python_with
+from speed.environment import python_with, python_with_headcount
 from speed.peers import INSTALLS
 from study.page import table
 
 from . import findings
 
 PROGRAMS = ROOT / "crates/python/tests/ppsim_programs"
-PACKAGE = ROOT / "crates/python/headcount"
 PACKAGES = ("ppsim", "headcount")
 
 
@@ -58,7 +57,7 @@ widest gap between the means or the variances of two samples, in standard errors
 
 {table(header, rows)}
 
-Measured on {machine()}, with the build that the tests use.
+Measured on {machine()}, with the release build.
 """
 
 
@@ -67,15 +66,14 @@ def main() -> None:
     parser.add_argument("--python", type=Path, help="an interpreter that has ppsim 0.1.6")
     parser.add_argument("--rounds", type=int, default=5, help="turns of each package")
     options = parser.parse_args()
-    if not list(PACKAGE.glob("_native.*.so")):
-        parser.error("the native module is not built; run scripts/test-python.sh first")
+    package = next(python_with_headcount().parents[1].glob("lib/*/site-packages/headcount"))
     python = options.python or python_with("ppsim-0.1.6", INSTALLS["0.1.6"])
 
     rows: list[list[object]] = []
     faults, recorded = [], {}
     with tempfile.TemporaryDirectory() as path:
         # The package alone, so that it uses the libraries beside ppsim.
-        Path(path, "headcount").symlink_to(PACKAGE)
+        Path(path, "headcount").symlink_to(package)
         for name in PACKAGES:  # This imports, and so compiles, all that any program does.
             timed(python, PROGRAMS / "pictures.py", name, path)
         for program in sorted(PROGRAMS.glob("*.py")):

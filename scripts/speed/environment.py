@@ -19,6 +19,13 @@ def python_with(name: str, installs: list[list[str]]) -> Path:
     return python
 
 
+def python_with_headcount() -> Path:
+    """An interpreter that has a release build of the project as it is now."""
+    python = python_with("headcount", [])
+    subprocess.run([python, "-m", "pip", "install", "--quiet", ROOT], check=True)
+    return python
+
+
 def module_command(python: Path, module: str, *arguments: object) -> list[str]:
     """The command that runs a module of this package in another venv."""
     search_path = f"PYTHONPATH={Path(__file__).resolve().parents[1]}"

@@ -6,8 +6,8 @@ from pathlib import Path
 from study.data import Row, Tables
 from study.page import number, size, table
 
-from .command import ROOT, Work
-from .environment import module_command, python_with
+from .command import Work
+from .environment import module_command, python_with_headcount
 from .peers import ppsim
 
 PEER_SECONDS = 40
@@ -21,8 +21,7 @@ def seconds(python: Path, simulator: str, work: Work, timeout: float | None = No
 
 
 def measure() -> Tables:
-    ours, theirs = python_with("headcount", []), ppsim("0.1.6")
-    subprocess.run([ours, "-m", "pip", "install", "--quiet", ROOT], check=True)
+    ours, theirs = python_with_headcount(), ppsim("0.1.6")
     rows = []
     for work in WORKS:
         row: Row = {"work": work.name, "n": work.n, "until": work.until}
