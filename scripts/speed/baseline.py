@@ -67,8 +67,8 @@ def describe(tables: Tables) -> tuple[str, None]:
     text = f"""## Against version 0.1.0
 
 Version 0.1.0 is commit {COMMIT}. Seconds on one thread, as medians of turns that alternate.
-A run is timed by its `wall_seconds`.
-Reading is the whole command for a run of one interaction, so it includes compiling the table.
+A run is timed by its `wall_seconds`. Reading is the whole command for a run of one interaction,
+so it includes compiling the table.
 
 {table(["work", "turns", "0.1.0", "this version", "gain"], map(line, tables["baseline"]))}"""
     return text, None
