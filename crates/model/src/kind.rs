@@ -1,8 +1,8 @@
 //! The kinds of protocol, and the conversion of each one's states to the common type.
 
-use headcount_process::Change;
 use std::sync::Arc;
 
+use headcount_process::Change;
 use headcount_protocols::rules::{RuleProtocol, RuleState};
 use headcount_protocols::{Builtin, ParseState, catalog};
 

@@ -9,8 +9,6 @@
 use crate::sample::{Rng, Table};
 use crate::urn::{deal, shuffle};
 
-/// By the least number of rows and columns: a cell costs about as much as this many items in a line.
-const ITEMS_PER_CELL: [(usize, u64); 3] = [(48, 3), (12, 10), (0, 14)];
 /// Lanes pay if each of their steps has this many draws on average.
 const DRAWS_PER_STEP: usize = 3;
 /// A line has about this many items for each kind that it is drawn from, and stays in the caches.
@@ -70,9 +68,10 @@ impl Matching {
         }
         self.rows.fill(rows);
         self.columns.fill(columns);
-        let kinds = self.rows.kinds.len().min(self.columns.kinds.len());
-        let worth = ITEMS_PER_CELL.iter().find(|(least, _)| kinds >= *least && !self.always_split);
-        let worth = worth.map_or(1, |(_, items)| *items);
+        let worth = match self.always_split {
+            true => 1,
+            false => items_per_cell(self.rows.kinds.len().min(self.columns.kinds.len())),
+        };
         let Self { rows, columns, line, .. } = self;
         by_lines(rng, rows, columns, worth, line, &mut pairs);
         by_lines(rng, columns, rows, worth, line, &mut |column, row, count| {
@@ -93,6 +92,15 @@ impl Matching {
         let (rows, columns) = (self.rows.kinds.len(), self.columns.kinds.len());
         let draws = rows.saturating_sub(1) * columns.saturating_sub(1);
         draws >= DRAWS_PER_STEP * (rows + columns + 2) || self.always_split
+    }
+}
+
+/// The items in a line that cost as much as one cell of a table with this many rows and columns.
+fn items_per_cell(kinds: usize) -> u64 {
+    match kinds {
+        0..12 => 14,
+        12..48 => 10,
+        _ => 3,
     }
 }
 

@@ -14,7 +14,7 @@
 //! halving of each tail the same number of copies, and so try every route. A [`guide::Guide`] then
 //! keeps the scores, tails and times that mattered.
 //!
-//! The test `replicas_are_unbiased_and_wrong_weights_are_rejected` holds it to exact values.
+//! Tested by `even_tiny_replicas_are_unbiased` and `tuned_replicas_that_drop_weights_are_rejected`.
 
 mod detours;
 mod ensemble;

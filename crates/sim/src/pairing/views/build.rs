@@ -13,9 +13,9 @@ use crate::cost;
 impl Views {
     /// Makes members of these `states`, which are none yet.
     pub(super) fn enrol(&mut self, chain: &mut Chain, states: &[Slot]) {
-        let foreseen = self.foresee(chain, states);
-        self.foreseen = foreseen.len();
-        let (sorting, states) = (Arc::make_mut(&mut self.sorting), &[states, &foreseen].concat());
+        let early = self.joining_early(chain, states);
+        self.early = early.len();
+        let (sorting, states) = (Arc::make_mut(&mut self.sorting), &[states, &early].concat());
         chain.table.expect_all_pairs(sorting.members.len() + states.len());
         states.iter().for_each(|&slot| sorting.add(chain, slot));
         chain.table.finish_previews();
@@ -32,7 +32,7 @@ impl Views {
 
     /// The other products of the members, if they are few. Random rules make a tally dear to lay out,
     /// so these join along with the `new` states, and not one by one later.
-    fn foresee(&self, chain: &Chain, new: &[Slot]) -> Vec<Slot> {
+    fn joining_early(&self, chain: &Chain, new: &[Slot]) -> Vec<Slot> {
         let others = self.products.get(self.members.len()..).unwrap_or_default();
         let is_harmless = chain.table.never_signals() && others.len() <= self.members.len();
         let has_room = self.products.len() + new.len() <= cost::MAX_PAIRED_STATES;

@@ -38,7 +38,7 @@ pub(crate) struct Views {
     /// By slot: whether it is in a set of members whose pairs are all null.
     idle: Vec<bool>,
     /// How many states last became members before they had agents.
-    foreseen: usize,
+    early: usize,
     /// Whether the views cannot be used.
     hopeless: bool,
     /// Whether nothing that the members can become signals, once that is worked out.
@@ -124,7 +124,7 @@ impl Views {
             agents += chain.count(slot);
             dead += usize::from(chain.count(slot) == 0);
         }
-        let tolerated = if self.hopeless { 0 } else { self.members.len() / 3 + self.foreseen };
+        let tolerated = if self.hopeless { 0 } else { self.members.len() / 3 + self.early };
         let is_stale = self.generation != Some(chain.generation) || dead > tolerated;
         if is_stale {
             (self.sorting, self.generation) = (Arc::default(), Some(chain.generation));
